@@ -1,0 +1,55 @@
+"""Formats by name. formats.txt is read a line at a time, so only the one in use stays in RAM."""
+
+from .layout import Layout
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+_TABLE = __file__[: __file__.rfind("catalogue")] + "formats.txt"
+_FIELDS = ("facility", "card", "issue", "oem")
+
+
+def rows() -> "Iterator[list[str]]":
+    """The table's rows: name, used by, evidence, and then the layout's columns."""
+    with open(_TABLE) as table:
+        for line in table:
+            if line[0] != "#":
+                yield line.strip().split("|")
+
+
+def find(name: str) -> "Layout | None":
+    """The layout of a catalogue name or `rwdN`, in any letter case. None is "output off"."""
+    name = name.lower()
+    if name == "rwd" or name.startswith("rwd") and name[3:].isdigit():
+        return _rwd(min(int(name[3:] or "30"), 34) & ~1)
+    matches = [row for row in rows() if row[0] == name]  # to the end, which closes the file
+    if not matches:
+        raise ValueError(f"there is no format named {name}")
+    return _layout(name, matches[0][3:])
+
+
+def _rwd(bits: int) -> "Layout | None":
+    if bits < 4:
+        return None
+    last, half = bits - 1, bits // 2
+    parity = f"0e1-{half - 1} {last}o{half}-{last - 1}"
+    return _layout(f"rwd{bits}", [str(bits), "", f"1-{last - 1}", "", "", "", parity])
+
+
+def _layout(name: str, columns: list[str]) -> Layout:
+    fields = {field: _positions(text) for field, text in zip(_FIELDS, columns[1:]) if text}
+    parity = []
+    for rule in columns[6].split():
+        odd = "o" in rule
+        at, covered = rule.split("o" if odd else "e")
+        parity.append((int(at), odd, _positions(covered)))
+    return Layout(name, int(columns[0]), fields, _positions(columns[5]), parity)
+
+
+def _positions(text: str) -> bytes:
+    positions = bytearray()
+    for run in text.split(",") if text else ():
+        ends = run.split("-")
+        positions.extend(bytes(range(int(ends[0]), int(ends[-1]) + 1)))
+    return bytes(positions)

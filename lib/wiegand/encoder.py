@@ -1,0 +1,92 @@
+"""From a credential to its frames.
+
+A tag's number is cut to fit, as every reader does. A number that someone gives for a field is
+refused if it does not fit, with one exception from the ADATIS manual: see `Encoder.face`.
+"""
+
+from . import catalogue
+from .layout import Layout
+
+BYTE_ORDERS = ("normal", "reverse_bytes", "reverse_bits_in_bytes", "reverse_bits")
+CREDENTIAL_TYPES = {"pin": 0b001, "card": 0b010, "face": 0b100}  # a template's CCC
+
+
+def reorder(data: bytes, byte_order: str) -> int:
+    """The number that `data` stands for in one of BYTE_ORDERS."""
+    if byte_order.startswith("reverse_bits"):
+        data = bytes(int("".join(reversed(bin(byte | 0x100)[3:])), 2) for byte in data)
+    backwards = byte_order in ("reverse_bytes", "reverse_bits")
+    return int.from_bytes(data, "little" if backwards else "big")
+
+
+def key_burst(key: int, bits: int) -> str:
+    """A key (0 to 9, * is 10, # is 11) as a 4-bit frame, or as 8 bits after its complement."""
+    if bits not in (4, 8) or not 0 <= key <= 15:
+        raise ValueError("a burst has 4 or 8 bits, and a key from 0 to 15")
+    return bin(0x100 | (15 - key) << 4 | key)[-bits:]
+
+
+class Encoder:
+    """`format` is a name or a Layout. `fixed` sets facility, issue, oem or terminal_id.
+
+    Each method gives a list of frames: none if the output is off, and two in actatek26.
+    """
+
+    def __init__(
+        self, format: "str | Layout" = "h10301", byte_order: str = "normal", **fixed: int
+    ) -> None:
+        if byte_order not in BYTE_ORDERS:
+            raise ValueError("byte_order must be one of " + ", ".join(BYTE_ORDERS))
+        self.layout = layout = catalogue.find(format) if isinstance(format, str) else format
+        self._byte_order = byte_order
+        self._fixed = fixed
+        self._in_halves = layout is not None and layout.name == "actatek26"
+        if self._in_halves:
+            fixed.setdefault("facility", 1)
+        if layout:
+            for field, value in fixed.items():
+                layout.require(field, value)
+
+    def tag(self, code: bytes, whole_id: bytes = b"") -> list[str]:
+        """`code` is the four-byte identity code. Formats with room for more take `whole_id`."""
+        layout = self.layout
+        if not layout:
+            return []
+        card_bits = 32 if self._in_halves else layout.width("card")
+        facility_bits = 0 if self._in_halves else layout.width("facility")
+        roomy = whole_id and card_bits + facility_bits > 32
+        number = reorder(whole_id if roomy else code, self._byte_order)
+        if layout.name.startswith("rwd"):
+            number >>= 32 - card_bits  # the H1 Wiegand module sends the first bits, not the last
+        facility = number >> card_bits & (1 << facility_bits) - 1
+        return self._frames("card", number & (1 << card_bits) - 1, facility)
+
+    def card(self, number: int) -> list[str]:
+        return self._frames("card", number)
+
+    def pin(self, number: int) -> list[str]:
+        return self._frames("pin", number)
+
+    def face(self, number: int) -> list[str]:
+        """A template cuts a face's number to its low bits, as the ADATIS terminals do."""
+        if self.layout and self.layout.name == "template" and number > 0:
+            number &= (1 << self.layout.width("card")) - 1
+        return self._frames("face", number)
+
+    def _frames(self, kind: str, number: int, facility: int = 0) -> list[str]:
+        layout = self.layout
+        if not layout:
+            return []
+        bits = 32 if self._in_halves else layout.width("card")
+        if number < 0 or number >> bits:
+            most = (1 << bits) - 1
+            raise ValueError(f"{kind} must be from 0 to {most} in {layout.name} ({bits} bits)")
+        values = {"facility": facility}
+        values.update(self._fixed)
+        if layout.width("type"):
+            values["type"] = CREDENTIAL_TYPES[kind]
+        frames = []
+        for part in (number >> 16, number & 0xFFFF) if self._in_halves else (number,):
+            values["card"] = part
+            frames.append(layout.pack(values))
+        return frames
