@@ -1,0 +1,18 @@
+"""A driver for IB Technology's MicroRWD reader modules.
+
+    link = Link(uart, cts, ticks_ms)
+    reader = Reader(link)
+    while True:
+        if reader.poll() == TAG:
+            print(reader.tag.hex())
+        sleep_ms(1)
+
+A reply has no checksum, so act only on an ID that has been read twice in a row.
+"""
+
+TAG_TYPES = ("em4100", "mcrf200", "hitag1", "hitag2", "mifare")
+
+
+def identity_code(tag: bytes) -> bytes:
+    """The four bytes that stand for a tag: bytes 1 to 4 of an EM4100 or MCRF200, else the last."""
+    return tag[1:5] if len(tag) == 16 else tag[-4:]

@@ -1,0 +1,94 @@
+"""Commands, and the shape that each one's reply must have. No I/O."""
+
+from . import ack
+
+# A module's mode is the first letter of its reply to `z`.
+HITAG2, HITAG1, READ_ONLY, MIFARE = "a", "b", "c", "m"
+
+STATUS = b"S"
+MESSAGE = b"z"
+UID = b"U"  # Hitag 2 and MIFARE
+FACTORY_RESET = b"F\x55\xaa"
+
+MCRF200_HEADER = b"\x80\x2a"  # the module reads no MCRF200 that starts otherwise
+
+_LENGTHS = {"S": 1, "z": 1, "U": 1, "R": 2, "r": 2, "v": 2, "P": 3, "F": 3, "W": 6}
+_SHORTEST_MESSAGE = 10
+
+
+def block_size(page: int) -> int:
+    """A block command runs to the end of its block of four pages: 16, 12, 8 or 4 bytes."""
+    return 16 - page % 4 * 4
+
+
+def read_page(page: int) -> bytes:
+    return b"R" + bytes((page,))
+
+
+def write_page(page: int, data: bytes) -> bytes:
+    return b"W" + bytes((page,)) + data
+
+
+def read_block(page: int) -> bytes:
+    return b"r" + bytes((page,))
+
+
+def write_block(page: int, data: bytes) -> bytes:
+    return b"w" + bytes((page,)) + data
+
+
+def program(address: int, value: int) -> bytes:
+    return b"P" + bytes((address, value))
+
+
+def reader_type(number: int) -> bytes:
+    return b"v" + bytes((number,))
+
+
+def read_id(mode: str) -> bytes:
+    """Hitag 2 tags give their ID to `U` without a password."""
+    return UID if mode in (HITAG2, MIFARE) else read_page(0)
+
+
+def tag_id(reply: bytes, mode: str) -> bytes:
+    """The ID in a successful reply to `read_id`, in the order the module sent it."""
+    if mode == MIFARE and reply[5:] == b"\0\0\0" and not reply[0] & 0x20:
+        return reply[1:5]  # a four-byte UID is padded; an Ultralight's always has seven
+    return reply[1:]
+
+
+class Command:
+    """A request for a module in a given mode. Raises ValueError unless it is whole: the module
+    would take a spare byte for a new command."""
+
+    def __init__(self, request: bytes, mode: str = "") -> None:
+        self.request = request
+        self.code = code = chr(request[0]) if request else ""
+        self._mifare = mode == MIFARE
+        whole = 2 + block_size(request[1]) if code == "w" and request[1:] else _LENGTHS.get(code)
+        if len(request) != whole or self._mifare and code not in "SzUP":
+            raise ValueError("not a whole command for this module")
+        self._sizes: tuple[int, ...] = ()  # of the data after a successful acknowledge byte
+        if code == "U":
+            self._sizes = (7,) if self._mifare else (4,)
+        elif code == "R":
+            self._sizes = (5, 16) if mode == READ_ONLY else (4,)
+        elif code == "r":
+            self._sizes = (block_size(request[1]),)
+
+    def accepts(self, reply: "bytes | bytearray", length: int) -> bool:
+        """True if the first `length` bytes are exactly one reply. Allocates nothing but for `z`."""
+        if self.code == "F":
+            return length == 0
+        if not 0 < length <= len(reply):
+            return False
+        if self.code == "z":  # no acknowledge byte: a small letter, text, and a NUL
+            end = bytes(reply[:length]).find(b"\0")
+            return 0x61 <= reply[0] <= 0x7A and end == length - 1 >= _SHORTEST_MESSAGE
+        if not ack.is_ack(reply[0], self._mifare):
+            return False
+        if not self._sizes or not ack.succeeded(reply[0], self._mifare):
+            return length == 1
+        if self.code == "R" and length == 17:
+            return 16 in self._sizes and reply[1] == MCRF200_HEADER[0] and reply[2] == MCRF200_HEADER[1]
+        return length - 1 in self._sizes

@@ -1,0 +1,53 @@
+"""Which module this is, from its reply to `z`."""
+
+from .commands import HITAG1, HITAG2, MIFARE, READ_ONLY
+
+QT, H1_WIEGAND = "qt", "h1_wiegand"
+WINDOW_MS, LOW_POWER_WINDOW_MS = 10, 6
+
+# For each tag type: the mode, and on a QT, EEPROM byte 17, byte 16, and a word in the message.
+TYPES = {
+    "hitag2": (HITAG2, 1, None, " H2 "),
+    "hitag1": (HITAG1, 2, None, " H1 "),
+    "em4100": (READ_ONLY, 3, 1, "H400"),
+    "mcrf200": (READ_ONLY, 3, 0, "H400"),
+    "mifare": (MIFARE, None, None, None),
+}
+
+
+class Identity:
+    """`version` is qt, h1_wiegand, single_type, low_power, mifare or unknown."""
+
+    def __init__(self, reply: bytes) -> None:
+        text = bytes(byte if 0x20 <= byte < 0x7F else 0x3F for byte in reply[:-1]).decode()
+        self.message = text
+        self.mode = text[0]
+        self.window_ms = LOW_POWER_WINDOW_MS if "_LP" in text else WINDOW_MS
+        self.version = _version(text)
+
+    def tag_types(self) -> list[str]:
+        """What the mode may mean: `z` does not tell EM4100 from MCRF200."""
+        return sorted(name for name, facts in TYPES.items() if facts[0] == self.mode)
+
+    def switch_to(self, tag_type: str) -> list[tuple[int, int]]:
+        """The EEPROM writes, as (address, value), that set this tag type; none if it can't be."""
+        _, number, option, _ = TYPES[tag_type]
+        # One flipped bit turns a mode letter into another, so the text must bear the letter out.
+        sure = any(str(TYPES[name][3]) in self.message for name in self.tag_types())
+        if self.version != QT or number is None or not sure:
+            return []
+        # 16 goes first: once 17 is stored, `z` no longer shows that 16 is still to be written.
+        return [(17, number)] if option is None else [(16, option), (17, number)]
+
+
+def _version(text: str) -> str:
+    if text[0] == MIFARE:
+        return "mifare"
+    if "_LP" in text:
+        return "low_power"
+    if "SEC_COM" in text:
+        return QT
+    if " WD " in text:
+        return H1_WIEGAND
+    after = text.partition("SEC")[2][:1]
+    return "single_type" if after.isdigit() or after.isalpha() else "unknown"
