@@ -1,0 +1,94 @@
+"""JSON lines over USB. It never waits: events that a host does not read are dropped and counted."""
+
+import json
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from .port import Port
+
+MAX_LINE = 512
+_ROOM = 12  # lines waiting to go out
+_BYTES_A_TURN = 16
+
+
+class Console:
+    def __init__(self, port: "Port") -> None:
+        self._port = port
+        self.reset_cause = port.reset_cause()
+        self.counters = {"tag": 0, "frame": 0, "denial": 0, "fault": 0, "recovery": 0, "dropped": 0}
+        self.faults: dict[str, str] = {}  # by source: bridge, module or keypad
+        self.detail = ""  # of the bridge's fault
+        self.littered = False  # something has been allocated since the last collection
+        self.busy = False  # bytes have moved in this turn
+        self._queue: list[dict[str, Any]] = []
+        self._out = b""
+        self._written = 0
+        self._line = bytearray(MAX_LINE)
+        self._length = 0
+
+    def emit(self, event: str, **fields: "Any") -> None:
+        fields["event"] = event
+        if event in self.counters:
+            fields["count"] = self.counters[event] = self.counters[event] + 1 & 0x3FFFFFFF
+        if len(self._queue) < _ROOM:
+            self._queue.append(fields)
+        else:
+            self.counters["dropped"] += 1
+        self.littered = True
+
+    def report(self, event: str, **fields: "Any") -> None:
+        """An event with the counters and the cause of the last reset."""
+        self.emit(event, reset=self.reset_cause, counters=self.counters, **fields)
+
+    def set_fault(self, source: str, fault: str, detail: str = "") -> None:
+        """Report a source's fault, or with "" its recovery, if that is news."""
+        before = self.faults.get(source, "")
+        if fault == before:
+            return
+        if source == "bridge":
+            self.detail = detail
+        if fault:
+            self.faults[source] = fault
+            self.report("fault", fault=fault, detail=detail)
+        else:
+            del self.faults[source]
+            self.report("recovery", fault=before)
+
+    def repeat_fault(self) -> None:
+        self.report("fault", fault=self.faults["bridge"], detail=self.detail)
+
+    def reply(self, fields: "dict[str, Any]") -> None:
+        """Never dropped: `read_line` takes no request while the queue is full."""
+        self._queue.append(fields)
+        self.littered = True
+
+    def flush(self) -> None:
+        self.busy = False
+        if self._written < len(self._out):
+            count = self._port.write_console(self._out, self._written)
+            self._written += count
+            self.busy = count > 0
+        elif self._queue:
+            self._out = json.dumps(self._queue.pop(0)).encode() + b"\r\n"
+            self._written = 0
+            self.busy = self.littered = True
+
+    def read_line(self) -> "bytes | None":
+        """A line that has just become whole. Of an over-long one, nothing but its end: b"\\n"."""
+        if len(self._queue) >= _ROOM:
+            return None
+        for _ in range(_BYTES_A_TURN):
+            byte = self._port.read_console()
+            if byte < 0:
+                break
+            self.busy = True
+            if byte != 0x0A and byte != 0x0D:
+                if self._length < MAX_LINE:
+                    self._line[self._length] = byte
+                self._length = min(self._length + 1, MAX_LINE + 1)
+            elif self._length:
+                length, self._length = self._length, 0
+                return bytes(self._line[:length]) if length <= MAX_LINE else b"\n"
+        return None

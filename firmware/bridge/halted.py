@@ -1,0 +1,50 @@
+"""What runs instead of the door when it must not: it sends nothing, blinks, and says why."""
+
+from .lines import Output
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .console import Console
+    from .port import Port
+    from .requests import Requests
+
+_REPEAT_MS = 6000  # for a terminal that is opened later
+_BLINK_MS, _PATTERN_MS = 100, 1500  # three quick blinks and a pause
+
+
+class Halted:
+    """`red` is the red LED's pin, if the settings are whole. Without them no pin is known to be
+    safe to drive, so only the board's own LED blinks."""
+
+    def __init__(
+        self,
+        port: "Port",
+        console: "Console",
+        requests: "Requests",
+        fault: str,
+        detail: str,
+        red: "tuple[int, int] | None",
+    ) -> None:
+        self._console = console
+        self._requests = requests
+        self._red = Output(port, red)
+        self._led = None if fault == "crash" else port.board_led()
+        self._ms = 0
+        console.faults.clear()
+        console.set_fault("bridge", fault, detail)
+
+    def step(self, elapsed: int) -> int:
+        self._ms += elapsed
+        if self._ms >= _REPEAT_MS:
+            self._ms = 0
+            self._console.repeat_fault()
+        self._light(self._ms % _PATTERN_MS // _BLINK_MS in (0, 2, 4))
+        return 1 if self._requests.serve(None) else 10
+
+    def close(self) -> None:
+        self._light(False)
+
+    def _light(self, on: bool) -> None:
+        self._red.set(on)
+        if self._led:
+            self._led(on)

@@ -1,0 +1,55 @@
+"""A key matrix on a PCF8574: rows on P0 to P3, columns on P4 to P7. A key joins one to the other."""
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .port import Expander
+
+KEYS = "123A456B789C*0#D"
+_ALL_ROWS_LOW = 0xF0  # the resting state, in which any key pulls its column low
+
+
+class Matrix:
+    """A key changes once two scans in a row agree on it, so scans should be 10 ms apart or more.
+    Keys that are down at the start, stuck ones among them, count only after they come up."""
+
+    def __init__(self, expander: "Expander", columns: int) -> None:
+        self._expander = expander
+        self._columns = (1 << columns) - 1
+        expander.write(_ALL_ROWS_LOW)
+        self._down = self._last = self._read()
+        if self._down < 0:
+            self._down = self._last = 0xFFFF
+
+    def scan(self) -> int:
+        """The keys that have just gone down, as a bit for each of KEYS."""
+        now = self._read()
+        if now < 0:
+            return 0
+        steady = ~(now ^ self._last)
+        pressed = now & steady & ~self._down
+        self._down = now & steady | self._down & ~steady
+        self._last = now
+        return pressed
+
+    def _read(self) -> int:
+        """The keys that are down, or -1 if that cannot be known."""
+        expander = self._expander
+        resting = expander.read()
+        if resting & 0x0F:  # it has lost power, which sets every pin high
+            expander.write(_ALL_ROWS_LOW)
+            return -1
+        if not ~resting >> 4 & self._columns:
+            return 0
+        down = taken = 0
+        ghost = False
+        for row in range(4):
+            expander.write(0xFF ^ 1 << row)
+            columns = ~expander.read() >> 4 & self._columns
+            # Three corners of a rectangle make the fourth look pressed, and a column that is
+            # shorted to ground looks like all its four keys.
+            shared = columns & taken
+            ghost = ghost or shared & shared - 1 != 0
+            taken |= columns
+            down |= columns << 4 * row
+        expander.write(_ALL_ROWS_LOW)
+        return -1 if ghost or down & down >> 4 & down >> 8 & down >> 12 else down

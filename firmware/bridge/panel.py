@@ -1,0 +1,84 @@
+"""The reader's other lines: LEDs, buzzer and relay out; the controller's lines and switches in."""
+
+from .lines import Input, Output
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from .port import Port
+
+_FLASH_MS = 300  # both LEDs, at power-up
+_GREEN_MS = 1000
+_REFUSAL_BEEP_MS = 100  # three of them
+
+
+class Panel:
+    def __init__(self, port: "Port", settings: "dict[str, Any]") -> None:
+        pin = settings["pins"].get
+        self._red, self._green = Output(port, pin("red")), Output(port, pin("green"))
+        self._buzzer, self._relay = Output(port, pin("buzzer")), Output(port, pin("relay"))
+        self._led_in, self._beep_in = Input(port, pin("led_in")), Input(port, pin("beep_in"))
+        self._hold_in, self._override = Input(port, pin("hold_in")), Input(port, pin("override"))
+        self._tamper = Input(port, pin("tamper"), supervised=True)
+        self._relay_hold_ms = settings["relay_ms"]
+        self.hold = self.tampered = False
+        # Each is the time that is left
+        self._flash_ms = _FLASH_MS
+        self._green_ms = self._relay_ms = self._beep_ms = self._refusal_ms = 0
+        self._timing = True
+        self._phase_ms = 0
+
+    def accept(self, listed: bool) -> None:
+        self._green_ms = _GREEN_MS
+        if listed:
+            self._relay_ms = self._relay_hold_ms
+        self._timing = True
+
+    def beep(self, ms: int) -> None:
+        self._beep_ms = ms
+        self._timing = True
+
+    def refuse(self) -> None:
+        self._beep_ms = 0
+        self._refusal_ms = 6 * _REFUSAL_BEEP_MS - 1
+        self._timing = True
+
+    def step(self, elapsed: int, fault: str) -> None:
+        self.hold = self._hold_in.sample(elapsed)
+        self.tampered = self._tamper.sample(elapsed)
+        if self._override.sample(elapsed):
+            self._relay_ms = self._relay_hold_ms
+            self._timing = True
+        green = self._led_in.sample(elapsed) or self._green_ms > 0 or self._relay_ms > 0
+        red = not green
+        if self._flash_ms:
+            red = green = True
+        elif fault:
+            self._phase_ms = (self._phase_ms + elapsed) % 1000
+            if fault == "antenna":  # red flashing, as on the module
+                red, green = self._phase_ms % 500 < 250, False
+            else:  # no usable module: red and green in turn
+                red = self._phase_ms < 500
+                green = not red
+        self._red.set(red)
+        self._green.set(green)
+        self._relay.set(self._relay_ms > 0)
+        beeping = self._beep_ms > 0 or self._refusal_ms // _REFUSAL_BEEP_MS % 2 == 1
+        self._buzzer.set(self._beep_in.sample(elapsed) or beeping)
+        if self._timing:
+            self._count_down(elapsed)
+
+    def close(self) -> None:
+        for output in (self._relay, self._buzzer, self._red, self._green):
+            output.set(False)
+
+    def _count_down(self, elapsed: int) -> None:
+        self._flash_ms = max(self._flash_ms - elapsed, 0)
+        self._green_ms = max(self._green_ms - elapsed, 0)
+        self._relay_ms = max(self._relay_ms - elapsed, 0)
+        self._beep_ms = max(self._beep_ms - elapsed, 0)
+        self._refusal_ms = max(self._refusal_ms - elapsed, 0)
+        self._timing = (
+            self._flash_ms + self._green_ms + self._relay_ms + self._beep_ms + self._refusal_ms > 0
+        )

@@ -1,0 +1,107 @@
+"""Which GPIO each line is on: the board's choice, unless the `pins` setting has another."""
+
+import json
+import os
+
+from . import text
+from .spelling import unknown
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+# line: its level when active (None if that is not a choice), and the setting that switches it on
+LINES = {
+    "tx": (None, ""),
+    "rx": (None, ""),
+    "cts": (None, ""),
+    "d0": (1, ""),
+    "d1": (1, ""),
+    "red": (1, ""),
+    "green": (1, ""),
+    "buzzer": (1, ""),
+    "led_in": (0, ""),
+    "beep_in": (0, ""),
+    "hold_in": (0, ""),
+    "tamper": (1, "tamper_frame"),
+    "relay": (1, "relay_ms"),
+    "override": (0, "relay_ms"),
+    "sda": (None, "keypad"),
+    "scl": (None, "keypad"),
+}
+_OPTIONAL = ("red", "green", "buzzer", "led_in", "beep_in", "hold_in", "override")
+
+
+def board_names(boards_dir: str) -> list[str]:
+    return sorted(name[:-5] for name in os.listdir(boards_dir) if name.endswith(".json"))
+
+
+def read_board(boards_dir: str, name: str) -> "dict[str, Any]":
+    names = board_names(boards_dir)
+    if name not in names:
+        raise unknown("board", name, names or ["pico"])
+    with open(f"{boards_dir}/{name}.json") as file:
+        return json.loads(file.read())
+
+
+def resolve(settings: "dict[str, Any]", board: "dict[str, Any]") -> None:
+    """Replace settings["pins"] with {line: (GPIO, active level)}, and add `uart` and `i2c`."""
+    given = settings["pins"]
+    for line in given:
+        if line not in LINES:
+            raise unknown("pin", line, list(LINES))
+    pins: dict[str, tuple[int, int]] = {}
+    users: dict[int, str] = {}
+    for line in sorted(LINES):
+        gpio, active = _choice(line, given.get(line, {}), board)
+        switch = LINES[line][1]
+        if switch and settings[switch] in (None, 0, "off"):
+            continue
+        if gpio is None:
+            if line not in _OPTIONAL:
+                raise ValueError(f"pins: {line} needs a GPIO")
+            continue
+        if gpio in users:
+            raise ValueError(
+                f"pins: {users[gpio]} and {line} are both on GP{gpio}; move one, or set it to null"
+            )
+        users[gpio] = line
+        pins[line] = (gpio, active)
+    settings["pins"] = pins
+    # The RP2040's function table: GP0/1 are UART0, then the two alternate every eight from GP4.
+    settings["uart"] = _peripheral(pins, "tx", "rx", 4, lambda gpio: gpio + 4 >> 3 & 1)
+    if "sda" in pins:
+        settings["i2c"] = _peripheral(pins, "sda", "scl", 2, lambda gpio: gpio >> 1 & 1)
+
+
+def _choice(line: str, choice: "Any", board: "dict[str, Any]") -> "tuple[int | None, int]":
+    if not isinstance(choice, dict):
+        choice = {"gpio": choice}
+    for key in choice:
+        if key not in ("gpio", "active"):
+            raise unknown(f"key of pin {line}", key, ["gpio", "active"])
+    gpio, active = choice.get("gpio", board["pins"].get(line)), LINES[line][0]
+    if gpio is not None and (type(gpio) is not int or gpio not in board["gpios"]):
+        free = ", ".join(str(number) for number in board["gpios"])
+        raise ValueError(f"pins: {line} must be one of GPIO {free}, not {text.quote(gpio)}")
+    if "active" in choice:
+        level = str(choice["active"]).lower()
+        if active is None:
+            raise ValueError(f"pins: {line} has no polarity to set")
+        if level not in ("low", "high"):
+            raise ValueError(f'pins: active must be "low" or "high" for {line}')
+        active = int(level == "high")
+    return gpio, active or 0
+
+
+def _peripheral(
+    pins: dict[str, tuple[int, int]], first: str, second: str, period: int, number_of: "Any"
+) -> int:
+    """The number of the peripheral that both pins belong to."""
+    one, other = pins[first][0], pins[second][0]
+    if one % period != 0 or other % period != 1 or number_of(one) != number_of(other):
+        kind = "UART" if first == "tx" else "I2C bus"
+        raise ValueError(
+            f"pins: GP{one} and GP{other} are not {first} and {second} of one {kind}, as 4 and 5 are"
+        )
+    return number_of(one)

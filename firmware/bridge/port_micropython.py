@@ -1,0 +1,109 @@
+"""The hardware, on MicroPython."""
+
+import gc
+import io
+import select
+import sys
+import time
+
+import machine
+from machine import Pin
+
+from wiegand.sender_micropython import Sender
+
+_WATCHDOG_CTRL_CLEAR = 0x40058000 + 0x3000  # the register's atomic "clear bits" alias
+_WATCHDOG_ENABLE = 1 << 30
+_CONSOLE_BYTES = 12  # about a millisecond's worth
+
+
+class Expander:
+    def __init__(self, bus: machine.I2C, address: int) -> None:
+        self._bus = bus
+        self._address = address
+        self._byte = bytearray(1)
+
+    def write(self, pins: int) -> None:
+        self._byte[0] = pins
+        self._bus.writeto(self._address, self._byte)
+
+    def read(self) -> int:
+        self._bus.readfrom_into(self._address, self._byte)
+        return self._byte[0]
+
+
+class Port:
+    runtime = "micropython"
+    root = "/"
+
+    def __init__(self) -> None:
+        self.ticks_ms = time.ticks_ms
+        self.sleep_ms = time.sleep_ms
+        self.collect = gc.collect
+        self.heap_used = gc.mem_alloc
+        self.reset = machine.reset
+        self._byte = bytearray(1)
+        self._readable, self._writable = select.poll(), select.poll()
+        self._readable.register(sys.stdin, select.POLLIN)
+        self._writable.register(sys.stdout, select.POLLOUT)
+
+    def uart(self, number: int, tx: int, rx: int) -> machine.UART:
+        # flow=0 is spelt out because an earlier program's setting survives a soft reset.
+        return machine.UART(number, 9600, tx=Pin(tx), rx=Pin(rx), flow=0, timeout=0, rxbuf=256)
+
+    def sender(self, d0: int, d1: int, **timing: int) -> Sender:
+        return Sender(d0, d1, **timing)
+
+    def input(self, gpio: int, pull_up: bool) -> Pin:
+        return Pin(gpio, Pin.IN, Pin.PULL_UP if pull_up else Pin.PULL_DOWN)
+
+    def output(self, gpio: int, level: int) -> Pin:
+        return Pin(gpio, Pin.OUT, value=level)
+
+    def expander(self, number: int, sda: int, scl: int, address: int) -> Expander:
+        bus = machine.I2C(number, sda=Pin(sda), scl=Pin(scl), freq=100_000, timeout=1000)
+        return Expander(bus, address)
+
+    def board_led(self) -> "Pin | None":
+        try:
+            return Pin("LED", Pin.OUT)
+        except ValueError:
+            return None
+
+    def release(self) -> None:
+        """MicroPython lets a pin be claimed again."""
+
+    def read_console(self) -> int:
+        for _ in self._readable.ipoll(0):
+            sys.stdin.buffer.readinto(self._byte)  # type: ignore[attr-defined]
+            return self._byte[0]
+        return -1
+
+    def write_console(self, data: bytes, start: int) -> int:
+        # "Writable" promises room for one byte. A second could wait on a host that does not read.
+        end = min(len(data), start + _CONSOLE_BYTES)
+        for at in range(start, end):
+            for _ in self._writable.ipoll(0):
+                self._byte[0] = data[at]
+                sys.stdout.buffer.write(self._byte)
+                break
+            else:
+                return at - start
+        return end - start
+
+    def start_watchdog(self, timeout_ms: int) -> None:
+        self._watchdog = machine.WDT(timeout=timeout_ms)
+
+    def feed_watchdog(self) -> None:
+        self._watchdog.feed()
+
+    def stop_watchdog(self) -> None:
+        machine.mem32[_WATCHDOG_CTRL_CLEAR] = _WATCHDOG_ENABLE  # WDT has no method for this
+
+    def reset_cause(self) -> str:
+        # machine.reset() also goes through the watchdog; its REASON register tells them apart.
+        return ("power_on", "watchdog", "software", "software")[machine.mem32[0x40058008] & 3]
+
+    def describe(self, error: Exception) -> str:
+        text = io.StringIO()
+        sys.print_exception(error, text)
+        return text.getvalue()

@@ -1,0 +1,158 @@
+"""The console's requests, one at a time and a little in each turn. Every one gets a reply."""
+
+from microrwd import identity_code
+from microrwd.reader import Request
+
+from . import VERSION, text
+from .console import MAX_LINE
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from .console import Console
+    from .door import Door
+    from .port import Port
+
+_KINDS = ("card", "pin", "face", "tag")
+_KEYS = {
+    "status": (),
+    "send": _KINDS,
+    "module": ("bytes", "tag", "version"),
+    "read": ("file", "offset"),
+    "write": ("file", "offset", "data"),
+    "commit": ("file", "crc"),
+}
+
+
+class Requests:
+    def __init__(self, port: "Port", console: "Console") -> None:
+        self._port = port
+        self._console = console
+        self._id: Any = None
+        self._waiting: Request | None = None  # on the module
+        self._committed = False
+        self.restart = False  # a new file is in place, and its reply has left
+
+    def serve(self, door: "Door | None") -> bool:
+        """True if there is more to do soon. `door` is None while the bridge is halted."""
+        console = self._console
+        console.flush()
+        if console.busy:
+            return True
+        if self._committed:
+            self._committed, self.restart = False, True
+        elif self._waiting:
+            if self._waiting.done:
+                self._answer(self._waiting)
+                return True
+        else:
+            line = console.read_line()
+            if line:
+                self._on_line(line, door)
+        return console.busy
+
+    def abandon(self) -> None:
+        """The door is closing, perhaps with a command out."""
+        if self._waiting and not self._waiting.done:
+            self._waiting.done, self._waiting.error = True, "restarted"
+
+    def _on_line(self, line: bytes, door: "Door | None") -> None:
+        self._id = None
+        try:
+            fields = self._carry_out(self._parse(line), door)
+        except ValueError as error:  # never with the line in it, which may hold a password
+            fields = {"ok": False, "error": str(error)}
+        if fields is not None:
+            self._reply(fields)
+
+    def _parse(self, line: bytes) -> "dict[str, Any]":
+        if line == b"\n":
+            raise ValueError(f"a line is at most {MAX_LINE} bytes")
+        try:
+            request = text.strict_json(text.decode(line))
+        except ValueError:
+            request = None
+        if not isinstance(request, dict):
+            raise ValueError("a request is one JSON object on a line")
+        if type(request.get("id")) in (int, str):
+            self._id = request["id"]
+        if type(request.get("do")) is not str or request["do"] not in _KEYS:
+            raise ValueError("do must be one of " + ", ".join(sorted(_KEYS)))
+        keys = ("id", "do") + _KEYS[request["do"]]
+        if any(key not in keys for key in request):
+            raise ValueError("this request takes only " + ", ".join(keys))
+        return request
+
+    def _carry_out(self, request: "dict[str, Any]", door: "Door | None") -> "dict[str, Any] | None":
+        action = request["do"]
+        if action == "status":
+            return self._status(door)
+        if action in ("read", "write", "commit"):
+            from . import transfer
+
+            fields = transfer.serve(self._port.root, request)
+            self._committed = action == "commit"
+            return fields
+        if not door:
+            raise ValueError("the bridge is halted: " + self._console.detail)
+        if action == "send":
+            return self._send(request, door)
+        version = str(request.get("version", ""))
+        self._waiting = Request(_bytes(request, "bytes"), _bytes(request, "tag"), version)
+        door.reader.request = self._waiting
+        return None
+
+    def _status(self, door: "Door | None") -> "dict[str, Any]":
+        console = self._console
+        fields = {
+            "version": VERSION,
+            "runtime": self._port.runtime,
+            "reset": console.reset_cause,
+            "counters": console.counters,
+            "faults": sorted(console.faults.values()),
+            "detail": console.detail,
+            "heap": self._port.heap_used(),
+        }
+        if door:
+            fields.update(door.status())
+        return fields
+
+    def _send(self, request: "dict[str, Any]", door: "Door") -> "dict[str, Any]":
+        kinds = [kind for kind in _KINDS if kind in request]
+        if len(kinds) != 1:
+            raise ValueError("send takes one of " + ", ".join(_KINDS))
+        kind = kinds[0]
+        if kind == "tag":
+            tag = _bytes(request, "tag")
+            if len(tag) not in (4, 5, 7, 16):
+                raise ValueError("a tag has 4, 5, 7 or 16 bytes")
+            frames = door.encoder.tag(identity_code(tag), tag)
+        elif type(request[kind]) is int:
+            frames = getattr(door.encoder, kind)(request[kind])
+        else:
+            raise ValueError(kind + " must be a whole number")
+        if door.panel.hold:
+            raise ValueError("the controller has its hold line active")
+        if not door.outbox.offer(kind, frames):
+            raise ValueError("too many credentials are waiting for the wire")
+        return {} if kind == "pin" else {"frames": frames}
+
+    def _answer(self, request: Request) -> None:
+        self._waiting = None
+        if request.error:
+            self._reply({"ok": False, "error": request.error, "sent": request.sent})
+        else:
+            self._reply({"bytes": request.reply.hex().upper(), "sent": True})
+
+    def _reply(self, fields: "dict[str, Any]") -> None:
+        fields["id"] = self._id
+        fields.setdefault("ok", True)
+        self._console.reply(fields)
+
+
+def _bytes(request: "dict[str, Any]", key: str) -> bytes:
+    value = request.get(key, "")
+    if type(value) is not str or len(value) % 2 or value.strip("0123456789abcdefABCDEF"):
+        raise ValueError(key + " must be pairs of hex digits")
+    return bytes.fromhex(value)

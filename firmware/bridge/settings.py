@@ -1,0 +1,116 @@
+"""config.json: from bytes to checked settings. Every refusal is a ValueError that says why."""
+
+from wiegand import MAX_BITS, catalogue
+from wiegand.encoder import Encoder
+
+from . import pins, text
+from .schema import FORMAT_VERSION, SETTINGS
+from .spelling import unknown
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+MAX_BYTES = 16_384
+FIXED_FIELDS = ("facility", "issue", "oem", "terminal_id")
+
+
+def parse(data: bytes) -> "dict[str, Any]":
+    """What the file says, with its keys in small letters."""
+    if len(data) > MAX_BYTES:
+        raise ValueError(f"it is longer than {MAX_BYTES} bytes")
+    source = text.decode(data)
+    if not source.strip():
+        raise ValueError("it is empty; {} gives the defaults")
+    given = text.strict_json(source)
+    if not isinstance(given, dict):
+        raise ValueError('it must be a JSON object, such as {"format": "h10301"}')
+    return _lower_keys(given, 3)
+
+
+def check(given: "dict[str, Any]", boards_dir: str) -> "dict[str, Any]":
+    """Every setting's value. `pins` becomes each line in use, and `uart` and `i2c` are added."""
+    version = given.get("version")
+    if type(version) is int and version > FORMAT_VERSION:  # first, as its keys may be new too
+        raise ValueError(
+            f"version {version} is newer than this rwdbridge reads ({FORMAT_VERSION}); upgrade it"
+        )
+    names = [setting[0] for setting in SETTINGS]
+    for key in given:
+        if key not in names:
+            raise unknown("setting", key, names)
+    settings = {}
+    for name, kind, limits, default, _ in SETTINGS:
+        value = given.get(name, default)
+        unset = value is None and default is None
+        settings[name] = None if unset else _value(name, kind, limits, value)
+    if settings["frame_gap_ms"] * 1000 < 4 * settings["interval_us"]:
+        raise ValueError("frame_gap_ms must be at least four intervals, or frames run together")
+    if settings["tamper_clear_frame"] and not settings["tamper_frame"]:
+        raise ValueError("tamper_clear_frame needs a tamper_frame")
+    encoder(settings)
+    pins.resolve(settings, pins.read_board(boards_dir, settings["board"]))
+    return settings
+
+
+def encoder(settings: "dict[str, Any]") -> Encoder:
+    name, strings = settings["format"], settings["template"]
+    fixed = {field: settings[field] for field in FIXED_FIELDS if settings[field] is not None}
+    if name == "template":
+        from wiegand import template
+
+        return Encoder(template.parse(*_strings(strings)), settings["byte_order"], **fixed)
+    if strings is not None:
+        raise ValueError(f'there is a template, but the format is {name}; set it to "template"')
+    try:
+        layout = catalogue.find(name)
+    except ValueError:
+        raise unknown("format", name, [row[0] for row in catalogue.rows()] + ["rwd", "template"])
+    return Encoder(layout or name, settings["byte_order"], **fixed)
+
+
+def _strings(template: "dict[str, Any] | None") -> tuple[str, list[str]]:
+    for key in template or ():
+        if key not in ("data", "parity"):
+            raise unknown("template key", key, ["data", "parity"])
+    data, parity = (template.get("data"), template.get("parity", [])) if template else (None, [])
+    if type(data) is not str or type(parity) is not list or any(type(p) is not str for p in parity):
+        raise ValueError('template must be {"data": "X...", "parity": ["E...", ...]}')
+    return data, parity
+
+
+def _value(name: str, kind: str, limits: "Any", value: "Any") -> "Any":
+    if type(value) is str:
+        value = value.strip().lower()
+    if kind == "number":
+        good = type(value) is int and limits[0] <= value <= limits[1]
+        most = "what its field holds" if limits[1] >> 64 else limits[1]
+        rule = f"a whole number from {limits[0]} to {most}"
+    elif kind == "choice":
+        good, rule = value in limits, "one of " + ", ".join(limits)
+    elif kind == "frame":
+        value = value.replace(" ", "") if type(value) is str else value
+        good = type(value) is str and 0 < len(value) <= MAX_BITS and not value.strip("01")
+        rule = f"1 to {MAX_BITS} digits, each 0 or 1, in quotation marks"
+    else:
+        wanted, rule = {
+            "flag": (bool, "true or false"),
+            "name": (str, "a name in quotation marks"),
+            "object": (dict, "a JSON object"),
+        }[kind]
+        good = type(value) is wanted
+    if not good:
+        raise ValueError(f"{name} must be {rule}, not {text.quote(value)}")
+    return value
+
+
+def _lower_keys(value: "Any", depth: int) -> "Any":
+    if not isinstance(value, dict) or not depth:
+        return value
+    lowered = {}
+    for key, item in value.items():
+        name = str(key).strip().lower()
+        if name in lowered:
+            raise ValueError(f'"{name}" appears twice')
+        lowered[name] = _lower_keys(item, depth - 1)
+    return lowered

@@ -1,0 +1,101 @@
+"""The one loop. It runs the door, and starts it again when it fails."""
+
+from microrwd.link import TICKS_MASK
+
+from . import VERSION, storage
+from .console import Console
+from .door import Door
+from .halted import Halted
+from .presence import Presence
+from .requests import Requests
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .port import Port
+
+WATCHDOG_MS = 3000  # longer than any frame, so that a reset never cuts one short
+_RESTART_MS = 500
+_STEADY_MS = 60_000  # a run this long forgives earlier crashes
+_CRASHES_TO_RESET = 5
+
+
+class Supervisor:
+    def __init__(self, port: "Port") -> None:
+        self._port = port
+        self._console = Console(port)
+        self._requests = Requests(port, self._console)
+        self._presence = Presence()  # outlives a crash, so that a held tag is not sent again
+        self._app: Door | Halted | None = None
+        self._then = port.ticks_ms()
+        self._running_ms = 0
+        self._crashes = 0
+        self._crashed = False
+        port.start_watchdog(WATCHDOG_MS)
+        self._console.report("start", version=VERSION, runtime=port.runtime)
+
+    def run(self) -> None:
+        """Run until Ctrl-C or a reload. Any other way out leaves the watchdog to reset the chip."""
+        port = self._port
+        try:
+            while True:
+                port.sleep_ms(self.step())
+        except Exception:
+            raise
+        except BaseException:
+            port.stop_watchdog()
+            self.stop()
+            raise
+
+    def step(self) -> int:
+        """One turn of the loop. Returns the milliseconds to sleep before the next."""
+        self._port.feed_watchdog()
+        now = self._port.ticks_ms()
+        elapsed = now - self._then & TICKS_MASK
+        self._then = now
+        if self._running_ms < _STEADY_MS:
+            self._running_ms += elapsed
+        try:
+            if self._requests.restart or self._crashed and self._running_ms >= _RESTART_MS:
+                self.stop()
+            if self._app is None:
+                self._start()
+                return 0
+            return self._app.step(elapsed)
+        except Exception as error:
+            self._on_crash(error)
+            return 0
+
+    def stop(self) -> None:
+        """Finish the credential that is on the wire, and leave every line idle."""
+        while self._app is not None:
+            try:
+                self._app.close()
+                self._app = None
+            except KeyboardInterrupt:
+                pass  # a second Ctrl-C must not cut the frame short either
+        self._requests.restart = False
+        self._port.release()
+
+    def _start(self) -> None:
+        if self._crashes >= _CRASHES_TO_RESET:
+            self._port.reset()
+        self._crashed = False
+        port, console, requests = self._port, self._console, self._requests
+        try:
+            setup = storage.load(port.root)
+        except storage.DamagedError as error:
+            self._app = Halted(port, console, requests, error.fault, error.detail, error.red)
+        else:
+            self._app = Door(port, console, requests, self._presence, setup)
+        storage.unload()
+        port.collect()
+        self._then = port.ticks_ms()
+
+    def _on_crash(self, error: Exception) -> None:
+        self._crashes = 1 if self._running_ms >= _STEADY_MS else self._crashes + 1
+        self.stop()
+        detail = self._port.describe(error)
+        self._app = Halted(self._port, self._console, self._requests, "crash", detail, None)
+        self._crashed = True
+        self._running_ms = 0
+        self._then = self._port.ticks_ms()

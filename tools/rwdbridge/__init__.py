@@ -1,0 +1,1 @@
+"""The laptop's side of rwdbridge: build, flash, simulate, and talk to a bridge."""

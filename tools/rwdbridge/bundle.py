@@ -1,0 +1,54 @@
+"""One UF2: the stock MicroPython, and a littlefs with the board's files."""
+
+from typing import Any
+
+from littlefs import LittleFS, LittleFSError, UserContext
+
+from . import uf2
+from .errors import UserError
+from .files import Files
+
+
+class _Flash(UserContext):
+    """Notes each block that littlefs looks at. One that it only reads must be flashed too, blank:
+    an earlier file system's directory left there could pass for the newer half of ours."""
+
+    def __init__(self, size: int) -> None:
+        super().__init__(size)
+        self.used: set[int] = set()
+
+    def read(self, cfg: Any, block: int, off: int, size: int) -> bytearray:
+        self.used.add(block)
+        return super().read(cfg, block, off, size)
+
+    def erase(self, cfg: Any, block: int) -> int:
+        self.used.add(block)
+        return super().erase(cfg, block)
+
+
+def join(image: bytes, files: Files) -> bytes:
+    pages = uf2.read(image)
+    start, size = uf2.file_system(pages)
+    if max(pages) >= start:
+        raise UserError("the image already holds a file system; use the stock one")
+    flash = _Flash(size)
+    disk = LittleFS(
+        flash,
+        block_size=uf2.SECTOR,
+        block_count=size // uf2.SECTOR,
+        prog_size=uf2.PAGE,  # as MicroPython's _boot.py mounts it, which formats it if that fails
+        disk_version=0x00020000,
+    )
+    try:
+        for name, data in files.items():
+            if "/" in name:
+                disk.makedirs(name.rpartition("/")[0], exist_ok=True)
+            with disk.open(name, "wb") as file:
+                file.write(data)
+    except LittleFSError as error:
+        raise UserError(f"the files do not fit this image's {size >> 10} KiB ({error})") from None
+    disk.unmount()
+    for block in flash.used:
+        at = block * uf2.SECTOR
+        pages |= uf2.split(start + at, bytes(flash.buffer[at : at + uf2.SECTOR]))
+    return uf2.write(pages)

@@ -1,0 +1,53 @@
+"""Settings on the laptop. The check is the board's own."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from bridge import pins, settings
+from wiegand.encoder import Encoder
+
+from .errors import UserError
+from .paths import BOARDS
+
+
+class Config:
+    """`given` is what the file says, and `values` every setting. Raises ValueError."""
+
+    def __init__(self, given: dict[str, Any] | None = None) -> None:
+        self.data = (json.dumps(given or {}, indent=2) + "\n").encode()  # as the board stores it
+        self.given = settings.parse(self.data)
+        self.values = settings.check(self.given, str(BOARDS))
+
+    @classmethod
+    def from_bytes(cls, data: bytes, source: str) -> "Config":
+        try:
+            return cls(settings.parse(data))
+        except ValueError as error:
+            raise UserError(f"{source}: {error}") from None
+
+    @classmethod
+    def load(cls, path: Path | None) -> "Config":
+        if path is None:
+            return cls()
+        with path.open("rb") as file:
+            return cls.from_bytes(file.read(settings.MAX_BYTES + 1), str(path))
+
+    def changed(self, **changes: Any) -> "Config":
+        """With each change that is not None. Another format leaves the template behind."""
+        given = self.given | {name: value for name, value in changes.items() if value is not None}
+        if changes.get("format") and changes["format"].lower() != "template":
+            given.pop("template", None)
+        return Config(given)
+
+    @property
+    def encoder(self) -> Encoder:
+        return settings.encoder(self.values)
+
+    @property
+    def board(self) -> dict[str, Any]:
+        return pins.read_board(str(BOARDS), self.values["board"])
+
+    def require_list(self, has_list: bool) -> None:
+        if self.values["relay_ms"] and not has_list:
+            raise UserError("relay_ms needs an allow list: give --allow, or set relay_ms to 0")

@@ -1,0 +1,9 @@
+"""Where the files that are not Python packages are: in the wheel, or else in the checkout."""
+
+from pathlib import Path
+
+_PACKAGED = Path(__file__).parent / "data"
+_ROOT = _PACKAGED if _PACKAGED.is_dir() else Path(__file__).parents[2]
+
+BOARDS = _ROOT / "boards"
+FIRMWARE = _ROOT / "firmware"

@@ -1,0 +1,146 @@
+"""The chip engine: a stock interpreter on an emulated RP2040."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from rp2040py.device.bootrom import BOOTROM_B1
+from rp2040py.external.bootsel_button import BootselButton
+from rp2040py.peripherals.vreg_and_chip_reset import HAD_POR
+from rp2040py.simulator import Simulator
+from rp2040py.utils.logging import ConsoleLogger, LogLevel
+
+from .. import bundle, images, uf2
+from ..config import Config
+from ..files import Files
+from . import fat, mends
+from .engine import Engine
+
+_CIRCUITPY = (uf2.FLASH_START + 0x100000, 1 << 20)  # the Pico's drive: address and size
+_I2C_BYTE_US = 90  # nine clocks at 100 kHz
+_GPIO_FUNCTION_UART = 2
+
+
+def flash_contents(runtime: str, files: Files) -> uf2.Pages:
+    """The Pico's image, whichever board the settings name, with these files."""
+    image = images.stock(Config().board, runtime)
+    if runtime == "micropython":
+        return uf2.read(bundle.join(image, files))
+    return uf2.read(image) | uf2.split(_CIRCUITPY[0], fat.volume(files, _CIRCUITPY[1]))
+
+
+class _ChipClock:
+    def __init__(self, clock: Any) -> None:
+        self._clock = clock
+
+    @property
+    def now(self) -> float:
+        return self._clock.nanos / 1000
+
+    def after(self, delay_us: float, action: Callable[[], None]) -> None:
+        self._clock.create_alarm(action).schedule(mends.whole_cycles(delay_us * 1000))
+
+
+class ChipEngine(Engine):
+    """`pins` says where the module's and the keypad's wires go."""
+
+    def __init__(self, pages: uf2.Pages, pins: dict[str, int], uptime_ms: int = 0) -> None:
+        super().__init__()
+        self._pins = pins
+        self._simulator = Simulator()
+        self.chip: Any = self._simulator.rp2040
+        chip = self.chip
+        self.clock = _ChipClock(chip.clock)
+        chip.load_bootrom(BOOTROM_B1)
+        chip.logger = ConsoleLogger(LogLevel.ERROR, False)
+        BootselButton().attach(chip)
+        self.program(pages)
+        self._usb = mends.UsbHost(chip, self._on_usb, lambda: self.usb_reading)
+        for index in (0, 1):
+            mends.PacedPio(chip, index)
+            mends.mend_uart(chip, chip.uart[index])
+            chip.uart[index].on_byte = partial(self._on_uart, index)
+            self._attach_keypad(chip.i2c[index])
+        for gpio, pin in enumerate(chip.gpio):
+            pin.add_listener(partial(self._on_pin, gpio))
+        chip.watchdog.on_watchdog_trigger = self._on_watchdog
+        mends.set_uptime(chip, uptime_ms)
+        chip.leave_reset()
+
+    def program(self, pages: uf2.Pages) -> None:
+        for address, page in pages.items():
+            at = address - uf2.FLASH_START
+            self.chip.flash[at : at + len(page)] = page
+
+    def run(self, ms: float) -> None:
+        self._usb.resume()
+        if self.keypad and "sda" in self._pins:  # the pull-ups are on the keypad's board
+            self.drive(self._pins["scl"], int(self.keypad.present))
+            self.drive(self._pins["sda"], int(self.keypad.present and not self.keypad.bus_stuck))
+        mends.run_until(self._simulator, self.chip.clock.nanos + ms * 1e6)
+
+    def feed_uart(self, byte: int) -> None:
+        uart = self._uart_on("rx")
+        if uart is not None and not self.chip.uart[uart].rx_fifo.full:
+            self.chip.uart[uart].feed_byte(byte)
+
+    def drive(self, gpio: int, level: int | None) -> None:
+        if level is None:
+            self.chip.gpio[gpio].release_input()
+        else:
+            self.chip.gpio[gpio].set_input_value(bool(level))
+
+    def usb_write(self, data: bytes) -> None:
+        self._usb.write(data)
+
+    def power_cycle(self) -> None:
+        self.chip.enter_reset()
+        self.chip.watchdog.reset()
+        self.chip.vreg_and_chip_reset.record_reset_cause(HAD_POR)
+        self._after_reset()
+
+    def _on_watchdog(self) -> None:
+        self.chip.enter_reset(from_watchdog=True)
+        self._after_reset()
+
+    def _after_reset(self) -> None:
+        for gpio in range(30):  # a reset tells the pins' listeners nothing
+            self.on_pin(gpio, None, self.clock.now)
+        self.chip.leave_reset()
+
+    def _uart_on(self, line: str) -> int | None:
+        """The UART that the firmware has put on this wire's pin, if any."""
+        gpio = self._pins[line]
+        if self.chip.gpio[gpio].function_select != _GPIO_FUNCTION_UART:
+            return None
+        return int(gpio in (4, 5, 8, 9, 20, 21, 24, 25))
+
+    def _on_uart(self, index: int, byte: int) -> None:
+        if self._uart_on("tx") == index:
+            self.on_uart(byte)
+
+    def _on_usb(self, data: bytes) -> None:
+        self.usb_output += data
+
+    def _on_pin(self, gpio: int, state: int, _before: int) -> None:
+        self.on_pin(gpio, int(state) if state < 2 else None, self.clock.now)
+
+    def _attach_keypad(self, bus: Any) -> None:
+        def connect(address: int, _mode: int) -> None:
+            keypad = self.keypad
+            if keypad and keypad.bus_stuck:  # nothing completes until it lets go
+                self.clock.after(1000, lambda: connect(address, _mode))
+                return
+            found = bool(keypad and keypad.present and keypad.address == address)
+            self.clock.after(_I2C_BYTE_US, lambda: bus.complete_connect(found))
+
+        def write(byte: int) -> None:
+            if self.keypad:
+                self.keypad.write(byte)
+            self.clock.after(_I2C_BYTE_US, lambda: bus.complete_write(True))
+
+        def read(_ack: bool) -> None:
+            byte = self.keypad.read() if self.keypad else 0xFF
+            self.clock.after(_I2C_BYTE_US, lambda: bus.complete_read(byte))
+
+        bus.on_connect, bus.on_write_byte, bus.on_read_byte = connect, write, read

@@ -1,0 +1,63 @@
+"""A door controller's view of D0 and D1: idle high, with a low pulse for each bit."""
+
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import TextIO
+
+from vcd import VCDWriter
+
+_TRAILING_IDLE_US = 200_000  # a decoder ends a frame only once it has seen the lines idle
+
+
+@dataclass
+class Frame:
+    bits: str = ""
+    pulses: list[tuple[float, float]] = field(default_factory=list)  # start and end
+
+    @property
+    def start(self) -> float:
+        return self.pulses[0][0]
+
+    @property
+    def end(self) -> float:
+        return self.pulses[-1][1]
+
+    @property
+    def widths(self) -> list[float]:
+        return [end - start for start, end in self.pulses]
+
+    @property
+    def intervals(self) -> list[float]:
+        return [after[0] - before[1] for before, after in pairwise(self.pulses)]
+
+
+class Controller:
+    """A pause of `frame_end_us` ends a frame."""
+
+    def __init__(self, frame_end_us: float) -> None:
+        self.frame_end_us = frame_end_us
+        self.frames: list[Frame] = []  # the last may still be growing
+        self.overlaps = 0  # times that both lines were low at once
+        self.low_since: dict[int, float] = {}
+
+    def edge(self, line: int, low: bool, time: float) -> None:
+        if low and line not in self.low_since:
+            self.overlaps += len(self.low_since)
+            self.low_since[line] = time
+        elif not low and line in self.low_since:
+            start = self.low_since.pop(line)
+            if not self.frames or start - self.frames[-1].end > self.frame_end_us:
+                self.frames.append(Frame())
+            self.frames[-1].bits += str(line)
+            self.frames[-1].pulses.append((start, time))
+
+    def write_vcd(self, file: TextIO) -> None:
+        """A tick is 1 us: sigrok expands a trace to a sample for each."""
+        writer = VCDWriter(file, timescale="1 us", date="")
+        wires = [writer.register_var("wiegand", name, "wire", 1, init=1) for name in ("D0", "D1")]
+        end = 0.0
+        for frame in self.frames:
+            for bit, (start, end) in zip(frame.bits, frame.pulses, strict=True):
+                writer.change(wires[int(bit)], round(start), 0)
+                writer.change(wires[int(bit)], round(end), 1)
+        writer.close(round(end) + _TRAILING_IDLE_US)

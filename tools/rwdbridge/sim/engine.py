@@ -1,0 +1,63 @@
+"""What the models see of a board."""
+
+import heapq
+import itertools
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Protocol
+
+from .keypad import Keypad
+
+
+class Clock(Protocol):
+    @property
+    def now(self) -> float: ...
+    def after(self, delay_us: float, action: Callable[[], None]) -> None: ...
+
+
+class VirtualClock:
+    def __init__(self) -> None:
+        self.now = 0.0
+        self._due: list[tuple[float, int, Callable[[], None]]] = []
+        self._order = itertools.count()
+
+    def after(self, delay_us: float, action: Callable[[], None]) -> None:
+        heapq.heappush(self._due, (self.now + delay_us, next(self._order), action))
+
+    def advance(self, us: float) -> None:
+        end = self.now + us
+        while self._due and self._due[0][0] <= end:
+            self.now, _, action = heapq.heappop(self._due)
+            action()
+        self.now = end
+
+
+class Engine(ABC):
+    clock: Clock
+
+    def __init__(self) -> None:
+        self.on_uart: Callable[[int], None] = lambda byte: None
+        # GPIO, level (None when it is not driven), time
+        self.on_pin: Callable[[int, int | None, float], None] = lambda gpio, level, time: None
+        self.keypad: Keypad | None = None
+        self.usb_output = bytearray()
+        self.usb_reading = True  # False is a host that holds the port open and does not read
+
+    @abstractmethod
+    def run(self, ms: float) -> None: ...
+
+    @abstractmethod
+    def feed_uart(self, byte: int) -> None: ...
+
+    @abstractmethod
+    def drive(self, gpio: int, level: int | None) -> None:
+        """Set an input from outside; None leaves it open."""
+
+    @abstractmethod
+    def usb_write(self, data: bytes) -> None: ...
+
+    @abstractmethod
+    def power_cycle(self) -> None: ...
+
+    def close(self) -> None:  # noqa: B027 (most have nothing to give back)
+        pass

@@ -1,0 +1,164 @@
+"""What can go wrong with a module. Each fault lasts for a `with` block:
+
+    with FAULTS["lost byte"](module, random.Random(1)):
+        rig.run(1000)
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from functools import partial
+from random import Random
+
+from .module import BYTE_US, Module
+from .processor import Processor
+
+Fault = Callable[[Module, Random], AbstractContextManager[None]]
+
+
+@contextmanager
+def _setting(target: object, name: str, value: object) -> Iterator[None]:
+    before = getattr(target, name)
+    setattr(target, name, value)
+    try:
+        yield
+    finally:
+        setattr(target, name, before)
+
+
+def _on_reads(module: Module, change: Callable[[bytes], bytes]) -> AbstractContextManager[None]:
+    """Spoil every read of an ID. Sparing `z` is the harder case: the bridge keeps on reading."""
+    return _setting(
+        module, "distort", lambda command, reply: change(reply) if command[0] in b"RU" else reply
+    )
+
+
+def _flipped_bit(module: Module, random: Random) -> AbstractContextManager[None]:
+    """One bit of every reply, but never the same one twice in a row: no reader could tell that."""
+    last = -1
+
+    def flip(command: bytes, reply: bytes) -> bytes:
+        nonlocal last
+        if not reply:
+            return reply
+        last = random.choice([bit for bit in range(8 * len(reply)) if bit != last])
+        flipped = bytearray(reply)
+        flipped[last // 8] ^= 1 << last % 8
+        return bytes(flipped)
+
+    return _setting(module, "distort", flip)
+
+
+def _lost_byte(module: Module, random: Random) -> AbstractContextManager[None]:
+    def lose(reply: bytes) -> bytes:
+        at = random.randrange(len(reply))
+        return reply[:at] + reply[at + 1 :]
+
+    return _on_reads(module, lose)
+
+
+def _extra_byte(module: Module, random: Random) -> AbstractContextManager[None]:
+    at, extra = random.randrange(7), random.randbytes(1)  # the same each time, so that reads agree
+    return _on_reads(module, lambda reply: reply[:at] + extra + reply[at:])
+
+
+def _wrong_length(module: Module, random: Random) -> AbstractContextManager[None]:
+    """A reply as long as another tag type's."""
+    filler = random.randbytes(16)
+    choice = random.randrange(3)
+
+    def resize(reply: bytes) -> bytes:
+        size = [size for size in (5, 6, 8, 17) if size != len(reply)][choice]
+        return (reply + filler)[:size] if len(reply) > 1 else reply
+
+    return _on_reads(module, resize)
+
+
+def _flag(bit: int, module: Module, random: Random) -> AbstractContextManager[None]:
+    """The antenna and serial flags come without data. The EEPROM flag means nothing in a read."""
+    if bit == 0x20 and module.processor.version == "mifare":
+        bit = 0x40
+    return _on_reads(module, lambda reply: bytes((reply[0] | bit,)) + reply[1:] * (bit == 1))
+
+
+def _cleared(bit: int, module: Module, random: Random) -> AbstractContextManager[None]:
+    return _on_reads(module, lambda reply: bytes((reply[0] & ~bit,)))
+
+
+@contextmanager
+def _chatter(module: Module, random: Random, burst: Callable[[], bytes]) -> Iterator[None]:
+    going = True
+
+    def speak(rest: bytes) -> None:
+        if going and rest:
+            module.on_byte(rest[0])
+            module.clock.after(BYTE_US, lambda: speak(rest[1:]))
+        elif going:
+            module.clock.after(random.uniform(0, 100_000), lambda: speak(burst()))
+
+    speak(burst())
+    try:
+        yield
+    finally:
+        going = False
+
+
+def _junk(module: Module, random: Random) -> AbstractContextManager[None]:
+    return _chatter(module, random, lambda: random.randbytes(random.randint(1, 40)))
+
+
+def _unasked_reply(module: Module, random: Random) -> AbstractContextManager[None]:
+    """A well-formed read of a tag that is not there, again and again."""
+    size = {"em4100": 5, "mcrf200": 16, "mifare": 7}.get(module.processor.mode, 4)
+    reply = (b"\x86" if size == 7 else b"\xd6") + b"\x80\x2a" * (size == 16) + random.randbytes(16)
+    return _chatter(module, random, lambda: reply[: 1 + size])
+
+
+@contextmanager
+def _stuck(level: int, module: Module, random: Random) -> Iterator[None]:
+    module.stick_cts(level)
+    try:
+        yield
+    finally:
+        module.stick_cts(None)
+
+
+@contextmanager
+def _unplugged(module: Module, random: Random) -> Iterator[None]:
+    module.power(False)
+    try:
+        yield
+    finally:
+        module.power(True)
+
+
+@contextmanager
+def _swapped(module: Module, random: Random) -> Iterator[None]:
+    """For another version that reads the same tags."""
+    old = module.processor
+    others = {"em4100": ["qt", "single_type", "low_power"], "hitag1": ["qt", "h1_wiegand"]}
+    versions = [version for version in others.get(old.mode, []) if version != old.version]
+    with _unplugged(module, random):
+        module.processor = Processor(random.choice(versions or [old.version]), old.mode)
+        yield
+
+
+FAULTS: dict[str, Fault] = {
+    "flipped bit": _flipped_bit,
+    "lost byte": _lost_byte,
+    "extra byte": _extra_byte,
+    "wrong length": _wrong_length,
+    "junk": _junk,
+    "unasked reply": _unasked_reply,
+    "late reply": lambda module, random: _setting(module, "late_us", random.uniform(2e5, 3.2e6)),
+    "no reply": lambda module, random: _setting(module, "distort", lambda command, reply: b""),
+    "antenna flag": partial(_flag, 0x20),
+    "serial flag": partial(_flag, 0x08),
+    "eeprom flag": partial(_flag, 0x01),
+    "tag not ok": partial(_cleared, 0x04),
+    "tag not listed": partial(_cleared, 0x02),
+    "cts stuck high": partial(_stuck, 1),
+    "cts stuck low": partial(_stuck, 0),
+    "unplugged": _unplugged,
+    "reset in reply": lambda module, random: _setting(module, "resets_in_reply", True),
+    "swapped": _swapped,
+}

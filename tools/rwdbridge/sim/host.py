@@ -1,0 +1,201 @@
+"""The host engine: the firmware's own source on CPython, in virtual time."""
+
+import errno
+import tempfile
+import traceback
+from array import array
+from collections import deque
+from collections.abc import Callable
+from pathlib import Path
+
+from bridge.supervisor import Supervisor
+from wiegand.program import Program
+from wiegand.sender import BaseSender
+
+from ..files import Files
+from .engine import Engine, VirtualClock
+from .keypad import Keypad
+from .pio import StateMachine
+
+_TURN_US = 200  # what a turn of the loop is taken to cost
+_BOARD_LED = 25
+_UART_BUFFER = 256
+
+
+class _Reset(BaseException):
+    pass
+
+
+class HostEngine(Engine):
+    clock: VirtualClock
+
+    def __init__(self, files: Files, uptime_ms: int = 0) -> None:
+        super().__init__()
+        self.clock = VirtualClock()
+        self._folder = tempfile.TemporaryDirectory(prefix="rwdbridge-")
+        self.root = Path(self._folder.name)
+        for name, data in files.items():
+            (self.root / name).parent.mkdir(parents=True, exist_ok=True)
+            (self.root / name).write_bytes(data)
+        self.inputs: dict[int, int | None] = {}
+        self.port = HostPort(self, "power_on", uptime_ms)
+        self.supervisor: Supervisor | None = None
+
+    def run(self, ms: float) -> None:
+        end = self.clock.now + ms * 1000
+        while self.clock.now < end:
+            try:
+                self.supervisor = self.supervisor or Supervisor(self.port)
+                self.port.sleep_ms(self.supervisor.step())
+            except _Reset:
+                self.power_cycle("software")
+
+    def feed_uart(self, byte: int) -> None:
+        if len(self.port.received) < _UART_BUFFER:
+            self.port.received.append(byte)
+
+    def drive(self, gpio: int, level: int | None) -> None:
+        self.inputs[gpio] = level
+
+    def usb_write(self, data: bytes) -> None:
+        self.port.typed.extend(data)
+
+    def power_cycle(self, cause: str = "power_on") -> None:
+        for gpio in range(30):
+            self.on_pin(gpio, None, self.clock.now)
+        self.port, self.supervisor = HostPort(self, cause, 0), None
+
+    def close(self) -> None:
+        self._folder.cleanup()
+
+
+class HostPort:
+    """bridge.port.Port, and the UART that it hands out."""
+
+    runtime = "host"
+
+    def __init__(self, engine: HostEngine, cause: str, uptime_ms: int) -> None:
+        self._engine = engine
+        self._clock = engine.clock
+        self._cause = cause
+        self._epoch_us = engine.clock.now - uptime_ms * 1000
+        self.root = f"{engine.root}/"
+        self.received: deque[int] = deque()
+        self.typed: deque[int] = deque()
+        self.machine: StateMachine | None = None
+
+    def ticks_ms(self) -> int:
+        return int(self._clock.now - self._epoch_us) // 1000 & 0x3FFFFFFF  # as MicroPython's
+
+    def sleep_ms(self, ms: int) -> None:
+        self._clock.advance(ms * 1000 + _TURN_US)
+        if self.machine:
+            self.machine.run(self._clock.now)
+
+    def uart(self, number: int, tx: int, rx: int) -> "HostPort":
+        return self
+
+    def any(self) -> int:
+        return len(self.received)
+
+    def readinto(self, buffer: bytearray) -> None:
+        buffer[0] = self.received.popleft()
+
+    def write(self, data: bytes) -> None:
+        for byte in data:
+            self._engine.on_uart(byte)
+
+    def sender(self, d0: int, d1: int, **timing: int) -> BaseSender:
+        program = Program(**timing)
+        self.machine = StateMachine(
+            program.instructions,
+            lambda line, level, time: self._engine.on_pin((d0, d1)[line], level, time),
+        )
+        self.output(d0, 1 - timing["d0_active"])
+        self.output(d1, 1 - timing["d1_active"])
+        return _Sender(program, self, self.machine, self._clock)
+
+    def input(self, gpio: int, pull_up: bool) -> Callable[[], int]:
+        inputs = self._engine.inputs
+        return lambda: int(pull_up) if (level := inputs.get(gpio)) is None else level
+
+    def output(self, gpio: int, level: int) -> Callable[[int], None]:
+        def write(level: int) -> None:
+            self._engine.on_pin(gpio, int(level), self._clock.now)
+
+        write(level)
+        return write
+
+    def expander(self, number: int, sda: int, scl: int, address: int) -> "_Expander":
+        return _Expander(self._engine, address)
+
+    def board_led(self) -> Callable[[int], None]:
+        return self.output(_BOARD_LED, 0)
+
+    def read_console(self) -> int:
+        return self.typed.popleft() if self.typed else -1
+
+    def write_console(self, data: bytes, start: int) -> int:
+        if not self._engine.usb_reading:
+            return 0
+        self._engine.usb_output += data[start:]
+        return len(data) - start
+
+    def reset(self) -> None:
+        raise _Reset
+
+    def reset_cause(self) -> str:
+        return self._cause
+
+    def heap_used(self) -> int:
+        return 0
+
+    def describe(self, error: Exception) -> str:
+        return "".join(traceback.format_exception(error))
+
+    def _nothing(self) -> None:
+        """Virtual time stands still while the firmware runs, so only the chip has a watchdog."""
+
+    release = collect = feed_watchdog = stop_watchdog = _nothing
+
+    def start_watchdog(self, timeout_ms: int) -> None:
+        self._nothing()
+
+
+class _Sender(BaseSender):
+    def __init__(
+        self, program: Program, port: HostPort, machine: StateMachine, clock: VirtualClock
+    ) -> None:
+        super().__init__(program)
+        self._port, self._machine, self._clock = port, machine, clock
+
+    def _write(self, words: array) -> None:
+        now = self._clock.now
+        for word in words:
+            now = self._machine.put(word, now)
+
+    def _take_done(self) -> bool:
+        return bool(self._machine.rx) and self._machine.rx.popleft() is not None
+
+    def _sleep_1ms(self) -> None:
+        self._port.sleep_ms(1)
+
+    def _release(self) -> None:
+        self._port.machine = None
+
+
+class _Expander:
+    def __init__(self, engine: HostEngine, address: int) -> None:
+        self._engine, self._address = engine, address
+
+    def write(self, pins: int) -> None:
+        self._keypad().write(pins)
+
+    def read(self) -> int:
+        return self._keypad().read()
+
+    def _keypad(self) -> Keypad:
+        keypad = self._engine.keypad
+        if not keypad or not keypad.present or keypad.bus_stuck or keypad.address != self._address:
+            raise OSError(errno.EIO, "no answer")
+        return keypad

@@ -1,0 +1,99 @@
+"""Executes PIO instructions for the host engine, after section 3.4 of the RP2040 datasheet.
+
+It has what the sender's program uses, and refuses the rest. The clock is 1 MHz, shifts go left,
+the `set` pin is line 0 and the `out` pin line 1, and `status` means "the TX FIFO is not full".
+"""
+
+from collections import deque
+from collections.abc import Callable, Sequence
+
+_MASK = 0xFFFFFFFF
+_PINS, _X, _Y, _NULL, _STATUS, _ISR = 0, 1, 2, 3, 5, 6
+FIFO_WORDS = 4
+
+
+class StateMachine:
+    def __init__(self, program: Sequence[int], on_pin: Callable[[int, int, float], None]) -> None:
+        self._program = program
+        self._on_pin = on_pin  # line, level, time
+        self.tx: deque[int] = deque()
+        self.rx: deque[int] = deque()
+        self.time = 0.0  # of the next instruction
+        self._registers = {_X: 0, _Y: 0, _ISR: 0}
+        self._pc = self._osr = 0
+        self._shifted = 32
+
+    def put(self, word: int, now: float) -> float:
+        """Wait for room in the FIFO, as the CPU does. Returns the time after that."""
+        self.run(now)
+        while len(self.tx) == FIFO_WORDS:
+            now += 1
+            self.run(now)
+        self.tx.append(word)
+        return now
+
+    def run(self, until: float) -> None:
+        while self.time < until:
+            instruction = self._program[self._pc]
+            if instruction & 0xE0FF == 0x80A0 and not self.tx:  # a blocking pull stalls
+                self.time = until
+                return
+            cycles = 1 + (instruction >> 8 & 31)
+            here, self._pc = self._pc, (self._pc + 1) % len(self._program)
+            opcode, target, low = instruction >> 13, instruction >> 5 & 7, instruction & 31
+            if opcode == 0 and target == 4 and low == here:  # a counting loop, all at once
+                cycles *= self._registers[_Y] + 1
+                self._registers[_Y] = _MASK
+            elif opcode == 0:
+                self._pc = low if self._condition(target) else self._pc
+            elif opcode == 3:
+                self._store(target, self._shift_out(low or 32), 1)
+            elif opcode == 4:
+                self._push_or_pull(instruction & 0xFF)
+            elif opcode == 5:
+                self._store(target, self._source(low & 7) ^ (0, _MASK)[low >> 3], 1)
+            elif opcode == 7:
+                self._store(target, low, 0)
+            else:
+                raise NotImplementedError(f"PIO instruction {instruction:04X}")
+            self.time += cycles
+
+    def _condition(self, condition: int) -> bool:
+        if condition == 0:
+            return True
+        if condition == 7:  # !osre
+            return self._shifted < 32
+        register = {1: _X, 2: _X, 3: _Y, 4: _Y}[condition]
+        value = self._registers[register]
+        if condition % 2:
+            return value == 0
+        self._registers[register] = value - 1 & _MASK
+        return value != 0
+
+    def _shift_out(self, count: int) -> int:
+        value, self._osr = self._osr >> 32 - count, self._osr << count & _MASK
+        self._shifted = min(self._shifted + count, 32)
+        return value
+
+    def _push_or_pull(self, operation: int) -> None:
+        if operation == 0x00:
+            self.rx.append(self._registers[_ISR])
+            self._registers[_ISR] = 0
+        elif operation in (0x80, 0xA0):
+            self._osr = self.tx.popleft() if self.tx else self._registers[_X]
+            self._shifted = 0
+        else:
+            raise NotImplementedError(f"PIO push or pull {operation:02X}")
+
+    def _source(self, source: int) -> int:
+        if source == _STATUS:
+            return _MASK if len(self.tx) < FIFO_WORDS else 0
+        return 0 if source == _NULL else self._registers[source]
+
+    def _store(self, target: int, value: int, line: int) -> None:
+        if target == _PINS:
+            self._on_pin(line, value & 1, self.time)
+        elif target in self._registers:
+            self._registers[target] = value
+        else:
+            raise NotImplementedError(f"PIO destination {target}")

@@ -1,0 +1,156 @@
+"""A bridge on the bench: a board, a module, a keypad and a controller, wired as the settings say."""
+
+import json
+from collections import defaultdict
+from collections.abc import Callable
+from typing import Any
+
+from .. import files, uf2
+from ..client import parse_line
+from ..config import Config
+from .controller import Controller
+from .engine import Engine
+from .host import HostEngine
+from .keypad import Keypad
+from .module import Module
+from .processor import Processor
+from .tags import Tag
+
+ENGINES = ("host", *files.RUNTIMES)
+
+
+class Rig:
+    """`changed` replaces files on the board, or with None removes them, and `flash` replaces all
+    of its flash. `uptime_ms` is what the board's clock starts at."""
+
+    def __init__(
+        self,
+        engine: str = "host",
+        config: Config | None = None,
+        processor: Processor | None = None,
+        *,
+        allow: bytes | None = None,
+        changed: dict[str, bytes | None] | None = None,
+        flash: uf2.Pages | None = None,
+        uptime_ms: int = 0,
+    ) -> None:
+        self.config = config = config or Config()
+        self.pins: dict[str, tuple[int, int]] = config.values["pins"]
+        code = files.boards() if engine == "host" else files.firmware(engine)
+        wanted = code | files.stored(config.data, allow) | (changed or {})
+        on_board = {name: data for name, data in wanted.items() if data is not None}
+        self.engine: Engine
+        if engine == "host":
+            self.engine = HostEngine(on_board, uptime_ms)
+        else:
+            from . import chip
+
+            wires = {line: gpio for line, (gpio, _) in self.pins.items()}
+            flash = flash or chip.flash_contents(engine, on_board)
+            self.engine = chip.ChipEngine(flash, wires, uptime_ms)
+        self.controller = Controller(3 * config.values["interval_us"])
+        self.levels: dict[int, list[tuple[float, int | None]]] = defaultdict(list)  # of other pins
+        self._data_lines = {self.pins[name][0]: line for line, name in enumerate(("d0", "d1"))}
+        self.keypad = self.engine.keypad = Keypad(config.values["keypad_address"])
+        self.module = Module(self.engine.clock, processor or Processor("qt", "em4100"))
+        self.module.on_cts = lambda level: self.engine.drive(self.pins["cts"][0], level)
+        self.module.on_byte = self.engine.feed_uart
+        self.engine.on_uart = self.module.receive
+        self.engine.on_pin = self._on_pin
+        self.module.power(True)
+        self._messages: list[dict[str, Any]] = []
+        self._parsed = self._requests = 0
+
+    def __enter__(self) -> "Rig":
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.engine.close()
+
+    @property
+    def now_ms(self) -> float:
+        return self.engine.clock.now / 1000
+
+    @property
+    def frames(self) -> list[str]:
+        return [frame.bits for frame in self.controller.frames]
+
+    def run(self, ms: float) -> None:
+        self.engine.run(ms)
+
+    def run_until(self, done: Callable[[], object], limit_ms: float, step_ms: float = 10) -> bool:
+        end = self.now_ms + limit_ms
+        while not done():
+            if self.now_ms >= end:
+                return False
+            self.run(step_ms)
+        return True
+
+    def boot(self, limit_ms: float = 10_000) -> "Rig":
+        """Run until the bridge says that it is ready, or has a fault."""
+        start = len(self.messages())
+        self.run_until(
+            lambda: any(m.get("event") in ("ready", "fault") for m in self.messages()[start:]),
+            limit_ms,
+        )
+        return self
+
+    def present(self, tag: Tag, limit_ms: float = 4000) -> list[str]:
+        """Hold a tag until the bridge has answered, take it away, and return the new frames."""
+        before, seen = len(self.controller.frames), len(self.events("tag"))
+        self.module.tag = tag
+        self.run_until(
+            lambda: len(self.controller.frames) > before or len(self.events("tag")) > seen, limit_ms
+        )
+        self.module.tag = None
+        self.settle()
+        return self.frames[before:]
+
+    def settle(self) -> None:
+        """Run until the wire has been idle for more than a gap, and a tag that left is forgotten."""
+        windows, started = self.module.windows, self.engine.clock.now
+        self.run_until(lambda: self.module.windows >= windows + 5, 4000)
+        frames = self.controller.frames
+        quiet_us = self.config.values["frame_gap_ms"] * 1000 + self.controller.frame_end_us + 50_000
+        self.run_until(
+            lambda: self.engine.clock.now - (frames[-1].end if frames else started) > quiet_us, 20_000
+        )
+
+    def messages(self) -> list[dict[str, Any]]:
+        """Every JSON line that the console has given so far."""
+        output = self.engine.usb_output
+        while (end := output.find(b"\n", self._parsed)) >= 0:
+            message = parse_line(bytes(output[self._parsed : end]))
+            self._messages += [message] if message else []
+            self._parsed = end + 1
+        return self._messages
+
+    def events(self, kind: str) -> list[dict[str, Any]]:
+        return [message for message in self.messages() if message.get("event") == kind]
+
+    def request(self, do: str, **fields: Any) -> dict[str, Any]:
+        self._requests += 1
+        name, start = f"rig{self._requests}", len(self.messages())
+        self.engine.usb_write(json.dumps({"id": name, "do": do, **fields}).encode() + b"\n")
+
+        def replies() -> list[dict[str, Any]]:
+            return [message for message in self.messages()[start:] if message.get("id") == name]
+
+        if not self.run_until(replies, 15_000):
+            raise TimeoutError(f"the simulated bridge did not answer {do}")
+        return replies()[0]
+
+    def set_line(self, line: str, active: bool) -> None:
+        gpio, level = self.pins[line]
+        self.engine.drive(gpio, level if active else 1 - level)
+
+    def is_active(self, line: str) -> bool:
+        gpio, level = self.pins[line]
+        return bool(self.levels[gpio]) and self.levels[gpio][-1][1] == level
+
+    def _on_pin(self, gpio: int, level: int | None, time: float) -> None:
+        line = self._data_lines.get(gpio)
+        if line is not None:  # a pin that is not driven is held idle by its resistor
+            self.controller.edge(line, level == self.pins[("d0", "d1")[line]][1], time)
+        elif not self.levels[gpio] or self.levels[gpio][-1][1] != level:
+            self.levels[gpio].append((time, level))

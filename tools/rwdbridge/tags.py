@@ -1,0 +1,49 @@
+"""Tag IDs as people write them."""
+
+import re
+
+from microrwd import identity_code
+from wiegand.encoder import Encoder, reorder
+
+
+def hex_bytes(text: str) -> bytes:
+    """Hex in either case, with 0x, spaces, colons or dashes. Empty if it is not whole bytes."""
+    groups = [group.removeprefix("0x") for group in re.split(r"[\s:,-]+", text.strip().lower())]
+    digits = "".join(groups)
+    return bytes.fromhex(digits) if re.fullmatch(r"([0-9a-f]{2})+", digits) else b""
+
+
+def parse(text: str) -> bytes:
+    tag = hex_bytes(text)
+    if len(tag) not in (4, 5, 7, 16):
+        raise ValueError(
+            f'"{text[:40]}" is not a tag ID: give 8, 10, 14 or 32 hex digits, such as 2C07539AB4'
+        )
+    return tag
+
+
+def show(tag: bytes) -> str:
+    return tag.hex().upper()
+
+
+def frames(encoder: Encoder, tag: bytes) -> list[str]:
+    return encoder.tag(identity_code(tag), tag)
+
+
+def spellings(tag: bytes) -> dict[str, str]:
+    """The ways in which a tag's number is printed on it, or shown by other readers."""
+    code = identity_code(tag)
+    number = int.from_bytes(code)
+    facility, card = number >> 16 & 0xFF, number & 0xFFFF
+    ways = {
+        "hex": show(tag),
+        "10 digits": f"{number:010}",
+        "8 digits": f"{number & 0xFFFFFF:08}",
+        "facility,card": f"{facility:03},{card:05}",
+        "facility and card joined": f"{facility:03}{card:05}",
+        "bytes reversed, hex": show(code[::-1]),
+        "bytes reversed, 10 digits": f"{reorder(code, 'reverse_bytes'):010}",
+    }
+    if len(tag) > 4:
+        ways["whole ID, decimal"] = str(int.from_bytes(tag))
+    return ways
