@@ -21,12 +21,12 @@ class Console:
         self.faults: dict[str, str] = {}  # by source: bridge, module or keypad
         self.detail = ""  # of the bridge's fault
         self.littered = False  # something has been allocated since the last collection
+        self.heap = 0  # in use after the last collection
         self.busy = False  # bytes have moved in this turn
         self._queue: list[dict[str, Any]] = []
         self._out = b""
         self._written = 0
-        self._line = bytearray(MAX_LINE)
-        self._length = 0
+        self._line = bytearray()
 
     def emit(self, event: str, **fields: "Any") -> None:
         fields["event"] = event
@@ -40,7 +40,7 @@ class Console:
 
     def report(self, event: str, **fields: "Any") -> None:
         """An event with the counters and the cause of the last reset."""
-        self.emit(event, reset=self.reset_cause, counters=self.counters, **fields)
+        self.emit(event, reset=self.reset_cause, counters=self.counters.copy(), **fields)
 
     def set_fault(self, source: str, fault: str, detail: str = "") -> None:
         """Report a source's fault, or with "" its recovery, if that is news."""
@@ -66,17 +66,18 @@ class Console:
 
     def flush(self) -> None:
         self.busy = False
-        if self._written < len(self._out):
+        if self._out:
             count = self._port.write_console(self._out, self._written)
             self._written += count
             self.busy = count > 0
+            if self._written == len(self._out):
+                self._out, self._written = b"", 0
         elif self._queue:
             self._out = json.dumps(self._queue.pop(0)).encode() + b"\r\n"
-            self._written = 0
             self.busy = self.littered = True
 
     def read_line(self) -> "bytes | None":
-        """A line that has just become whole. Of an over-long one, nothing but its end: b"\\n"."""
+        """A line that has just become whole. An over-long one is cut a byte past the limit."""
         if len(self._queue) >= _ROOM:
             return None
         for _ in range(_BYTES_A_TURN):
@@ -84,11 +85,10 @@ class Console:
             if byte < 0:
                 break
             self.busy = True
-            if byte != 0x0A and byte != 0x0D:
-                if self._length < MAX_LINE:
-                    self._line[self._length] = byte
-                self._length = min(self._length + 1, MAX_LINE + 1)
-            elif self._length:
-                length, self._length = self._length, 0
-                return bytes(self._line[:length]) if length <= MAX_LINE else b"\n"
+            if byte in (0x0A, 0x0D):
+                if self._line:
+                    line, self._line = bytes(self._line), bytearray()
+                    return line
+            elif len(self._line) <= MAX_LINE:
+                self._line.append(byte)
         return None

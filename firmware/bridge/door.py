@@ -11,12 +11,14 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+    from wiegand.encoder import Encoder
+
+    from .allow import AllowList
     from .console import Console
     from .keypad import Keypad
     from .port import Port
     from .presence import Presence
     from .requests import Requests
-    from .storage import Setup
 
 _CHORE_MS = 10  # how often the door's lines, the keypad and a quiet console are looked at
 
@@ -28,15 +30,17 @@ class Door:
         console: "Console",
         requests: "Requests",
         presence: "Presence",
-        setup: "Setup",
+        settings: "dict[str, Any]",
+        encoder: "Encoder",
+        allowed: "AllowList | None",
     ) -> None:
         self._port = port
         self._console = console
         self._requests = requests
         self._presence = presence
-        self.settings = settings = setup.settings
-        self.encoder = setup.encoder
-        self.allowed = setup.allowed
+        self.settings = settings
+        self.encoder = encoder
+        self.allowed = allowed
         pins = settings["pins"]
         uart = port.uart(settings["uart"], pins["tx"][0], pins["rx"][0])
         self._link = Link(uart, port.input(pins["cts"][0], False), port.ticks_ms)
@@ -49,9 +53,10 @@ class Door:
 
             self._keypad = keypad.Keypad(port, console, self)
         self._last_tag = b""
-        self._slowest_ms = 0  # the module's longest cycle
+        self._cycle_ms = 0  # of the last poll that found no tag
+        self._first_read_ms = 0  # of the last that found a new one
+        self._refused = False  # the last tag, by the module's own list
         self._ready = self._chatty = False
-        self._refused = 0  # tags, by the module's own list
         self._since_chores = 0
         self._prepared_tag = b""
         self._credential: Credential | None = None
@@ -85,11 +90,11 @@ class Door:
             "board": self.settings["board"],
             "format": self.settings["format"],
             "tag_type": self.settings["tag_type"],
-            "listed": self.allowed.count if self.allowed else None,
+            "listed": self.allowed.count() if self.allowed else None,
             "module": identity and identity.version,
             "reads": identity and identity.tag_types(),
-            "cycle_ms": self._link.cycle_ms,
-            "slowest_ms": self._slowest_ms,
+            "cycle_ms": self._cycle_ms,
+            "first_read_ms": self._first_read_ms,
             "errors": self.reader.errors,
             "refused": self._refused,
             "last_tag": self._last_tag.hex().upper(),
@@ -100,8 +105,6 @@ class Door:
         self.panel.close()
         self.outbox.close()
         self._requests.abandon()
-        if self.allowed:
-            self.allowed.close()
 
     def _on_exchange(self, seen: int) -> None:
         """The module is now busy for a whole polling cycle, so this is the time for slow work."""
@@ -110,38 +113,42 @@ class Door:
             self._on_tag(reader.tag)
         elif seen == NO_TAG:
             self._presence.absent()
+            self._cycle_ms = self._link.cycle_ms
         elif seen == REFUSED:
             if self._presence.refused():
-                self._refused += 1
+                self._refused = True
                 console.emit("denial", reason="module_list")
         elif seen != OTHER:
             self._presence.unsure()
-        if seen in (TAG, NO_TAG, REFUSED):
-            self._slowest_ms = max(self._slowest_ms, self._link.cycle_ms)
-            if not self._ready and reader.identity:
-                self._ready = True
-                console.emit("ready", module=reader.identity.version)
+        if not self._ready and reader.identity and reader.is_polling():
+            self._ready = True
+            console.emit("ready", module=reader.identity.version)
         console.set_fault("module", reader.fault)
         if console.littered and not self._chatty:
             console.littered = False
-            self._port.collect()  # here, where it delays nothing, and never by surprise
+            console.heap = self._port.collect()  # here, where it delays nothing
 
     def _on_tag(self, tag: bytes) -> None:
+        first = not self._presence.is_confirming
         counts = self._presence.read(tag)
-        if tag != self._prepared_tag and (counts or self._presence.is_confirming):
-            self._prepare(tag)
+        if self._presence.is_confirming:
+            self._refused = False
+            if first:
+                self._first_read_ms = self._link.cycle_ms
+            if tag != self._prepared_tag:
+                self._prepare(tag)
         if not counts or self.panel.hold or self.outbox.is_full():
             return
         self._presence.take()
         self._last_tag = tag
+        name = tag.hex().upper()
+        self._console.emit("tag", tag=name)
         if self._credential:
             self.outbox.add(self._credential)
-        admitted = self._listed or not self.allowed
-        self._console.emit("tag", tag=tag.hex().upper())
-        if admitted:
+        if self._listed or not self.allowed:
             self.panel.accept(self._listed)
         else:
-            self._console.emit("denial", tag=tag.hex().upper(), reason="not_listed")
+            self._console.emit("denial", tag=name, reason="not_listed")
 
     def _prepare(self, tag: bytes) -> None:
         """Search the list and encode at the first read, so that the last has only to send."""

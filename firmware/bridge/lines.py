@@ -24,7 +24,7 @@ class Input:
     pulled up whatever its polarity: with a switch to ground, a cut wire reads as open."""
 
     def __init__(
-        self, port: "Port", pin: "tuple[int, int] | None", supervised: bool = False
+        self, port: "Port", pin: "tuple[int, int] | None", *, supervised: bool = False
     ) -> None:
         self._active = pin[1] if pin else 0
         self._read = port.input(pin[0], supervised or not pin[1]) if pin else None

@@ -127,7 +127,9 @@ class Outbox:
         self._sender.start(credential.words[index])
         if credential.kind not in _SECRET:
             fields = {"tag": credential.tag} if credential.tag else {}
-            self._console.emit("frame", kind=credential.kind, bits=credential.frames[index], **fields)
+            self._console.emit(
+                "frame", kind=credential.kind, bits=credential.frames[index], **fields
+            )
         elif credential.kind == "pin":  # of single keys not even the count is logged
             self._console.emit("frame", kind="pin")
 

@@ -47,8 +47,6 @@ class Port:
 
     def __init__(self) -> None:
         self.ticks_ms = supervisor.ticks_ms
-        self.collect = gc.collect
-        self.heap_used = gc.mem_alloc  # type: ignore[attr-defined]
         self.reset = microcontroller.reset
         self._claimed: list[Any] = []
         self._bus: busio.I2C | None = None
@@ -119,6 +117,10 @@ class Port:
 
     def reset_cause(self) -> str:
         return str(microcontroller.cpu.reset_reason).split(".")[-1].lower()
+
+    def collect(self) -> int:
+        gc.collect()
+        return gc.mem_alloc()  # type: ignore[attr-defined]
 
     def describe(self, error: Exception) -> str:
         return "".join(traceback.format_exception(error))

@@ -38,8 +38,6 @@ class Port:
     def __init__(self) -> None:
         self.ticks_ms = time.ticks_ms
         self.sleep_ms = time.sleep_ms
-        self.collect = gc.collect
-        self.heap_used = gc.mem_alloc
         self.reset = machine.reset
         self._byte = bytearray(1)
         self._readable, self._writable = select.poll(), select.poll()
@@ -48,7 +46,7 @@ class Port:
 
     def uart(self, number: int, tx: int, rx: int) -> machine.UART:
         # flow=0 is spelt out because an earlier program's setting survives a soft reset.
-        return machine.UART(number, 9600, tx=Pin(tx), rx=Pin(rx), flow=0, timeout=0, rxbuf=256)
+        return machine.UART(number, 9600, tx=Pin(tx), rx=Pin(rx), flow=0, timeout=0, txbuf=32)
 
     def sender(self, d0: int, d1: int, **timing: int) -> Sender:
         return Sender(d0, d1, **timing)
@@ -102,6 +100,10 @@ class Port:
     def reset_cause(self) -> str:
         # machine.reset() also goes through the watchdog; its REASON register tells them apart.
         return ("power_on", "watchdog", "software", "software")[machine.mem32[0x40058008] & 3]
+
+    def collect(self) -> int:
+        gc.collect()
+        return gc.mem_alloc()
 
     def describe(self, error: Exception) -> str:
         text = io.StringIO()

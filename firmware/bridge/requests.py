@@ -1,23 +1,24 @@
-"""The console's requests, one at a time and a little in each turn. Every one gets a reply."""
+"""The console's requests, one at a time and a little in each turn. Every one gets a reply.
 
-from microrwd import identity_code
-from microrwd.reader import Request
+A door needs none of them, so all but `status` are loaded at their first use.
+"""
 
-from . import VERSION, text
+from . import VERSION, strict
 from .console import MAX_LINE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+    from microrwd.reader import Request
+
     from .console import Console
     from .door import Door
     from .port import Port
 
-_KINDS = ("card", "pin", "face", "tag")
 _KEYS = {
     "status": (),
-    "send": _KINDS,
+    "send": ("card", "pin", "face", "tag"),
     "module": ("bytes", "tag", "version"),
     "read": ("file", "offset"),
     "write": ("file", "offset", "data"),
@@ -67,11 +68,11 @@ class Requests:
             self._reply(fields)
 
     def _parse(self, line: bytes) -> "dict[str, Any]":
-        if line == b"\n":
+        if len(line) > MAX_LINE:
             raise ValueError(f"a line is at most {MAX_LINE} bytes")
         try:
-            request = text.strict_json(text.decode(line))
-        except ValueError:
+            request = strict.loads(line.decode())
+        except ValueError:  # UnicodeError is one
             request = None
         if not isinstance(request, dict):
             raise ValueError("a request is one JSON object on a line")
@@ -96,11 +97,11 @@ class Requests:
             return fields
         if not door:
             raise ValueError("the bridge is halted: " + self._console.detail)
+        from . import commission
+
         if action == "send":
-            return self._send(request, door)
-        version = str(request.get("version", ""))
-        self._waiting = Request(_bytes(request, "bytes"), _bytes(request, "tag"), version)
-        door.reader.request = self._waiting
+            return commission.send(request, door)
+        self._waiting = door.reader.request = commission.module_request(request)
         return None
 
     def _status(self, door: "Door | None") -> "dict[str, Any]":
@@ -112,33 +113,13 @@ class Requests:
             "counters": console.counters,
             "faults": sorted(console.faults.values()),
             "detail": console.detail,
-            "heap": self._port.heap_used(),
+            "heap": console.heap,
         }
         if door:
             fields.update(door.status())
         return fields
 
-    def _send(self, request: "dict[str, Any]", door: "Door") -> "dict[str, Any]":
-        kinds = [kind for kind in _KINDS if kind in request]
-        if len(kinds) != 1:
-            raise ValueError("send takes one of " + ", ".join(_KINDS))
-        kind = kinds[0]
-        if kind == "tag":
-            tag = _bytes(request, "tag")
-            if len(tag) not in (4, 5, 7, 16):
-                raise ValueError("a tag has 4, 5, 7 or 16 bytes")
-            frames = door.encoder.tag(identity_code(tag), tag)
-        elif type(request[kind]) is int:
-            frames = getattr(door.encoder, kind)(request[kind])
-        else:
-            raise ValueError(kind + " must be a whole number")
-        if door.panel.hold:
-            raise ValueError("the controller has its hold line active")
-        if not door.outbox.offer(kind, frames):
-            raise ValueError("too many credentials are waiting for the wire")
-        return {} if kind == "pin" else {"frames": frames}
-
-    def _answer(self, request: Request) -> None:
+    def _answer(self, request: "Request") -> None:
         self._waiting = None
         if request.error:
             self._reply({"ok": False, "error": request.error, "sent": request.sent})
@@ -149,10 +130,3 @@ class Requests:
         fields["id"] = self._id
         fields.setdefault("ok", True)
         self._console.reply(fields)
-
-
-def _bytes(request: "dict[str, Any]", key: str) -> bytes:
-    value = request.get(key, "")
-    if type(value) is not str or len(value) % 2 or value.strip("0123456789abcdefABCDEF"):
-        raise ValueError(key + " must be pairs of hex digits")
-    return bytes.fromhex(value)

@@ -3,7 +3,7 @@
 from wiegand import MAX_BITS, catalogue
 from wiegand.encoder import Encoder
 
-from . import pins, text
+from . import pins, strict, text
 from .schema import FORMAT_VERSION, SETTINGS
 from .spelling import unknown
 
@@ -22,14 +22,15 @@ def parse(data: bytes) -> "dict[str, Any]":
     source = text.decode(data)
     if not source.strip():
         raise ValueError("it is empty; {} gives the defaults")
-    given = text.strict_json(source)
+    given = strict.loads(source)
     if not isinstance(given, dict):
         raise ValueError('it must be a JSON object, such as {"format": "h10301"}')
     return _lower_keys(given, 3)
 
 
 def check(given: "dict[str, Any]", boards_dir: str) -> "dict[str, Any]":
-    """Every setting's value. `pins` becomes each line in use, and `uart` and `i2c` are added."""
+    """Every setting's value. `pins` becomes each line in use, and `uart` and `i2c` are added.
+    The format and its fields are checked by `encoder`."""
     version = given.get("version")
     if type(version) is int and version > FORMAT_VERSION:  # first, as its keys may be new too
         raise ValueError(
@@ -48,7 +49,6 @@ def check(given: "dict[str, Any]", boards_dir: str) -> "dict[str, Any]":
         raise ValueError("frame_gap_ms must be at least four intervals, or frames run together")
     if settings["tamper_clear_frame"] and not settings["tamper_frame"]:
         raise ValueError("tamper_clear_frame needs a tamper_frame")
-    encoder(settings)
     pins.resolve(settings, pins.read_board(boards_dir, settings["board"]))
     return settings
 

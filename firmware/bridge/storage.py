@@ -1,9 +1,8 @@
 """The board's files. A damaged one halts the bridge: there is no falling back to defaults."""
 
 import errno
-import sys
 
-from . import CONFIG_FILE, LIST_FILE
+from . import CONFIG_FILE, LIST_FILE, settings
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -12,9 +11,6 @@ if TYPE_CHECKING:
     from wiegand.encoder import Encoder
 
     from .allow import AllowList
-
-# Needed only at start-up. CircuitPython and MicroPython keep every imported module in RAM.
-_START_UP_ONLY = ("bridge.schema", "bridge.settings", "bridge.pins", "bridge.spelling")
 
 
 class DamagedError(Exception):
@@ -27,35 +23,26 @@ class DamagedError(Exception):
         self.red = red
 
 
-class Setup:
-    def __init__(
-        self, settings: "dict[str, Any]", encoder: "Encoder", allowed: "AllowList | None"
-    ) -> None:
-        self.settings = settings
-        self.encoder = encoder
-        self.allowed = allowed
-
-
-def load(root: str) -> Setup:
-    settings, encoder = load_settings(root, CONFIG_FILE)
-    red = settings["pins"].get("red")
+def load(root: str) -> "tuple[dict[str, Any], Encoder, AllowList | None]":
+    values, encoder = load_settings(root, CONFIG_FILE)
+    red = values["pins"].get("red")
     try:
         allowed = open_list(root + LIST_FILE)
     except (OSError, ValueError) as error:
         raise DamagedError("allow_list", f"{LIST_FILE}: {error}", red)
-    if settings["relay_ms"] and not allowed:
+    if values["relay_ms"] and not allowed:
         raise DamagedError("allow_list", "relay_ms needs an allow list, and there is none", red)
-    return Setup(settings, encoder, allowed)
+    return values, encoder, allowed
 
 
 def load_settings(root: str, name: str) -> "tuple[dict[str, Any], Encoder]":
-    from . import settings
-
     try:
         with open(root + name, "rb") as file:
             given = settings.parse(file.read(settings.MAX_BYTES + 1))
         checked = settings.check(given, root + "boards")
-        return checked, settings.encoder(checked)
+        encoder = settings.encoder(checked)
+        del checked["template"]  # the encoder has it now, in less room
+        return checked, encoder
     except OSError as error:
         raise DamagedError("settings", f"{CONFIG_FILE} or its board cannot be read: {error}")
     except ValueError as error:
@@ -64,19 +51,11 @@ def load_settings(root: str, name: str) -> "tuple[dict[str, Any], Encoder]":
 
 def open_list(path: str) -> "AllowList | None":
     try:
-        file = open(path, "rb")  # noqa: SIM115 (it stays open, to be searched)
+        with open(path, "rb") as file:
+            from . import allow, allow_format
+
+            return allow.AllowList(path, *allow_format.verify(file))
     except OSError as error:
-        if error.errno == errno.ENOENT:
-            return None
-        raise
-    from .allow import AllowList
-
-    return AllowList(file)
-
-
-def unload() -> None:
-    """Free the settings' check and its help texts."""
-    if sys.implementation.name != "cpython":
-        for name in _START_UP_ONLY:
-            if sys.modules.pop(name, None):
-                delattr(sys.modules["bridge"], name.split(".")[1])
+        if error.errno != errno.ENOENT:
+            raise
+        return None

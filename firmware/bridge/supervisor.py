@@ -1,22 +1,28 @@
 """The one loop. It runs the door, and starts it again when it fails."""
 
+import sys
+
 from microrwd.link import TICKS_MASK
 
-from . import VERSION, storage
+from . import VERSION
 from .console import Console
 from .door import Door
-from .halted import Halted
 from .presence import Presence
 from .requests import Requests
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from .halted import Halted
     from .port import Port
 
 WATCHDOG_MS = 3000  # longer than any frame, so that a reset never cuts one short
 _RESTART_MS = 500
 _STEADY_MS = 60_000  # a run this long forgives earlier crashes
 _CRASHES_TO_RESET = 5
+_START_UP_ONLY = (
+    "bridge.storage bridge.settings bridge.schema bridge.pins bridge.spelling bridge.transfer "
+    "bridge.allow_format bridge.text wiegand.catalogue wiegand.template wiegand.program"
+)
 
 
 class Supervisor:
@@ -77,25 +83,33 @@ class Supervisor:
         self._port.release()
 
     def _start(self) -> None:
+        from . import storage
+
         if self._crashes >= _CRASHES_TO_RESET:
             self._port.reset()
         self._crashed = False
-        port, console, requests = self._port, self._console, self._requests
         try:
-            setup = storage.load(port.root)
+            setup = storage.load(self._port.root)
         except storage.DamagedError as error:
-            self._app = Halted(port, console, requests, error.fault, error.detail, error.red)
+            self._halt(error.fault, error.detail, error.red)
         else:
-            self._app = Door(port, console, requests, self._presence, setup)
-        storage.unload()
-        port.collect()
-        self._then = port.ticks_ms()
+            self._app = Door(self._port, self._console, self._requests, self._presence, *setup)
+        if sys.implementation.name != "cpython":  # a board keeps every imported module in RAM
+            for name in _START_UP_ONLY.split():
+                if sys.modules.pop(name, None):
+                    package, module = name.split(".")
+                    delattr(sys.modules[package], module)
+        self._then = self._port.ticks_ms()
 
     def _on_crash(self, error: Exception) -> None:
         self._crashes = 1 if self._running_ms >= _STEADY_MS else self._crashes + 1
         self.stop()
-        detail = self._port.describe(error)
-        self._app = Halted(self._port, self._console, self._requests, "crash", detail, None)
+        self._halt("crash", self._port.describe(error), None)
         self._crashed = True
         self._running_ms = 0
         self._then = self._port.ticks_ms()
+
+    def _halt(self, fault: str, detail: str, red: "tuple[int, int] | None") -> None:
+        from .halted import Halted
+
+        self._app = Halted(self._port, self._console, self._requests, fault, detail, red)

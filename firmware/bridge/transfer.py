@@ -9,7 +9,7 @@ import os
 from binascii import a2b_base64, b2a_base64
 
 from . import CONFIG_FILE, LIST_FILE, storage
-from .allow import checksum
+from .allow_format import checksum
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -61,16 +61,12 @@ def _commit(root: str, name: str, crc: object) -> None:
         if checksum(file) != crc:
             raise ValueError("the file was damaged on its way; send it again")
     if name == LIST_FILE:
-        allowed = storage.open_list(new)
-        if allowed:
-            allowed.close()
+        storage.open_list(new)
     else:
         try:
             settings, _ = storage.load_settings(root, name + ".new")
         except storage.DamagedError as error:
             raise ValueError(error.detail)
-        finally:
-            storage.unload()
         if settings["relay_ms"] and LIST_FILE not in os.listdir(root):
             raise ValueError("relay_ms needs an allow list, and there is none")
     os.rename(new, root + name)

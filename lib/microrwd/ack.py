@@ -6,10 +6,6 @@ TAG_OK = 0x04  # communication with the tag worked
 SERIAL_ERROR = 0x08
 _GOOD = LISTED | TAG_OK
 
-_SHARED = ("eeprom_error", "listed", "tag_ok", "serial_error")
-_NAMES = _SHARED + ("relay_on", "antenna_fault")
-_MIFARE_NAMES = _SHARED + ("card_4k", "ultralight", "reader_fault")
-
 
 def is_ack(byte: int, mifare: bool) -> bool:
     """True if the bits that are always 1 are 1."""
@@ -29,9 +25,3 @@ def succeeded(ack: int, mifare: bool) -> bool:
 def stored(ack: int) -> bool:
     """After `P` or `v`, where the other bits mean nothing."""
     return not ack & (EEPROM_ERROR | SERIAL_ERROR)
-
-
-def flags(ack: int, mifare: bool) -> dict[str, bool]:
-    """Every flag by name."""
-    names = _MIFARE_NAMES if mifare else _NAMES
-    return {name: bool(ack >> bit & 1) for bit, name in enumerate(names)}

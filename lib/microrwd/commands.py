@@ -5,14 +5,12 @@ from . import ack
 # A module's mode is the first letter of its reply to `z`.
 HITAG2, HITAG1, READ_ONLY, MIFARE = "a", "b", "c", "m"
 
-STATUS = b"S"
 MESSAGE = b"z"
-UID = b"U"  # Hitag 2 and MIFARE
-FACTORY_RESET = b"F\x55\xaa"
-
 MCRF200_HEADER = b"\x80\x2a"  # the module reads no MCRF200 that starts otherwise
 
-_LENGTHS = {"S": 1, "z": 1, "U": 1, "R": 2, "r": 2, "v": 2, "P": 3, "F": 3, "W": 6}
+# Status, message, UID, read page, read block, reader type, program, factory reset, write page.
+# The length of `w`, write block, depends on its page.
+_CODES, _LENGTHS = "SzURrvPFW", b"\1\1\1\2\2\2\3\3\6"
 _SHORTEST_MESSAGE = 10
 
 
@@ -21,33 +19,13 @@ def block_size(page: int) -> int:
     return 16 - page % 4 * 4
 
 
-def read_page(page: int) -> bytes:
-    return b"R" + bytes((page,))
-
-
-def write_page(page: int, data: bytes) -> bytes:
-    return b"W" + bytes((page,)) + data
-
-
-def read_block(page: int) -> bytes:
-    return b"r" + bytes((page,))
-
-
-def write_block(page: int, data: bytes) -> bytes:
-    return b"w" + bytes((page,)) + data
-
-
 def program(address: int, value: int) -> bytes:
     return b"P" + bytes((address, value))
 
 
-def reader_type(number: int) -> bytes:
-    return b"v" + bytes((number,))
-
-
 def read_id(mode: str) -> bytes:
     """Hitag 2 tags give their ID to `U` without a password."""
-    return UID if mode in (HITAG2, MIFARE) else read_page(0)
+    return b"U" if mode in (HITAG2, MIFARE) else b"R\0"
 
 
 def tag_id(reply: bytes, mode: str) -> bytes:
@@ -65,7 +43,10 @@ class Command:
         self.request = request
         self.code = code = chr(request[0]) if request else ""
         self._mifare = mode == MIFARE
-        whole = 2 + block_size(request[1]) if code == "w" and request[1:] else _LENGTHS.get(code)
+        if code == "w" and request[1:]:
+            whole = 2 + block_size(request[1])
+        else:
+            whole = _LENGTHS[_CODES.find(code)] if code in _CODES else -1
         if len(request) != whole or self._mifare and code not in "SzUP":
             raise ValueError("not a whole command for this module")
         self._sizes: tuple[int, ...] = ()  # of the data after a successful acknowledge byte
@@ -90,5 +71,9 @@ class Command:
         if not self._sizes or not ack.succeeded(reply[0], self._mifare):
             return length == 1
         if self.code == "R" and length == 17:
-            return 16 in self._sizes and reply[1] == MCRF200_HEADER[0] and reply[2] == MCRF200_HEADER[1]
+            return (
+                16 in self._sizes
+                and reply[1] == MCRF200_HEADER[0]
+                and reply[2] == MCRF200_HEADER[1]
+            )
         return length - 1 in self._sizes

@@ -76,6 +76,10 @@ class Reader:
             self._last = self._next
         return seen
 
+    def is_polling(self) -> bool:
+        """True once the module is identified and in the right mode, until an exchange fails."""
+        return self._next is self._read_id is not _IDENTIFY
+
     def _on_reply(self) -> int:
         if self._last is self._asked and self.request:
             return self._on_answer(self.request)

@@ -25,6 +25,19 @@ _CAUSES = {
 }
 
 
+_FLAGS = ("eeprom_error", "listed", "tag_ok", "serial_error")  # from bit 0
+
+
+def flags(byte: int, mifare: bool) -> dict[str, bool]:
+    """Every flag of an acknowledge byte, by name."""
+    rest = ("card_4k", "ultralight", "reader_fault") if mifare else ("relay_on", "antenna_fault")
+    return {name: bool(byte >> bit & 1) for bit, name in enumerate(_FLAGS + rest)}
+
+
+def _command(code: str, argument: int) -> bytes:
+    return code.encode() + bytes((argument,))
+
+
 class ModuleError(Exception):
     """The module or the tag failed. (A caller's mistake is a ValueError.)"""
 
@@ -47,7 +60,7 @@ class Session:
         self._mifare = self.identity.mode == MIFARE
 
     def status(self) -> dict[str, bool]:
-        return ack.flags(self._read(commands.STATUS)[0], self._mifare)
+        return flags(self._read(b"S")[0], self._mifare)
 
     def uid(self) -> bytes:
         mode = self.identity.mode
@@ -63,17 +76,17 @@ class Session:
         return "hitag2" if self.identity.mode == HITAG2 else self._chip
 
     def read_page(self, page: int) -> bytes:
-        return self._data(commands.read_page(self._page(page)))
+        return self._data(_command("R", self._page(page)))
 
     def read_block(self, page: int) -> bytes:
-        return self._data(commands.read_block(self._block(page)))
+        return self._data(_command("r", self._block(page)))
 
     def dump(self) -> "list[bytes | None]":
         """Every page, with None for those that the tag lacks or hides."""
         pages: list[bytes | None] = []
         step = 4 if self._has_blocks() else 1
         for page in range(0, memory.PAGES[self.chip()], step):
-            request = commands.read_block(page) if step == 4 else commands.read_page(page)
+            request = _command("r" if step == 4 else "R", page)
             reply = self._read(request, self._tag or self.uid())
             if not reply[0] & ack.LISTED:
                 self._succeeded(reply)
@@ -94,7 +107,7 @@ class Session:
                 raise ValueError(f"page 1 reads {old.hex().upper()}: is CON0 first or last?")
             data = memory.compose(chip, old, data, con0)
         self._guard(memory.danger(chip, page, old, data), force)
-        self._write(commands.write_page(page, data), commands.read_page(page))
+        self._write(_command("W", page) + data, _command("R", page))
         return data
 
     def write_block(self, page: int, data: bytes, force: bool = False) -> None:
@@ -104,14 +117,14 @@ class Session:
         if page < 2:
             raise ValueError("pages 0 and 1 are never written as part of a block")
         self._guard(memory.danger(self.chip(), page, b"", data), force)
-        self._write(commands.write_block(page, data), commands.read_block(page))
+        self._write(_command("w", page) + data, _command("r", page))
 
     def set_type(self, tag_type: str) -> None:
         writes = self.identity.switch_to(tag_type)
         if not writes:
             raise ValueError(f"a {self.identity.version} module cannot be set to {tag_type}")
         self.program(writes[:-1])
-        self._store(commands.reader_type(writes[-1][1]))
+        self._store(_command("v", writes[-1][1]))
         self.identity = Identity(self._read(commands.MESSAGE))
         if self.identity.mode != TYPES[tag_type][0]:
             raise ModuleError(f"the module did not stay set to {tag_type}")
@@ -132,7 +145,7 @@ class Session:
         """Only later QTs know this command, and none acknowledges it."""
         if self.identity.version != QT:
             raise ValueError(f"only a QT has a factory reset; this is {self.identity.version}")
-        request = Request(commands.FACTORY_RESET, version=QT)
+        request = Request(b"F\x55\xaa", version=QT)
         self._exchange(request)
         if not request.sent or request.error == "garbled":
             raise ModuleError("the module did not take the reset; early QTs do not have it")
@@ -173,16 +186,16 @@ class Session:
         return self._succeeded(self._read(data, self._tag or self.uid()))[1:]
 
     def _succeeded(self, reply: bytes) -> bytes:
-        flags = reply[0]
-        if ack.succeeded(flags, self._mifare):
+        byte = reply[0]
+        if ack.succeeded(byte, self._mifare):
             return reply
-        if ack.reader_fault(flags, self._mifare):
+        if ack.reader_fault(byte, self._mifare):
             raise ModuleError("the module reports an antenna fault")
-        if flags & ack.SERIAL_ERROR:
+        if byte & ack.SERIAL_ERROR:
             raise ModuleError("the module reports a serial error")
-        if flags & ack.LISTED:
+        if byte & ack.LISTED:
             raise ModuleError("the tag lacks that page, or has it locked")
-        if flags & ack.TAG_OK:
+        if byte & ack.TAG_OK:
             raise ModuleError("the module refuses this tag: see its list, and tag_password")
         if self._tag and self.identity.mode == HITAG2:
             raise ModuleError("the tag has gone, or does not take the module's rwd_password")

@@ -1,21 +1,17 @@
-"""Formats by name. formats.txt is read a line at a time, so only the one in use stays in RAM."""
+"""Formats by name. They are rows of formats.txt, so only the one in use stays in RAM."""
 
 from .layout import Layout
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Iterator
 
 _TABLE = __file__[: __file__.rfind("catalogue")] + "formats.txt"
 _FIELDS = ("facility", "card", "issue", "oem")
 
 
-def rows() -> "Iterator[list[str]]":
-    """The table's rows: name, used by, evidence, and then the layout's columns."""
+def rows(name: str = "") -> list[list[str]]:
+    """The table's rows, or the one of this name: name, used by, evidence, then the layout."""
     with open(_TABLE) as table:
-        for line in table:
-            if line[0] != "#":
-                yield line.strip().split("|")
+        lines = table.read().split("\n")  # MicroPython's readline takes a byte at a time
+    start = name + "|" if name else ""
+    return [line.split("|") for line in lines if line.startswith(start) and line[:1] not in "#"]
 
 
 def find(name: str) -> "Layout | None":
@@ -23,7 +19,7 @@ def find(name: str) -> "Layout | None":
     name = name.lower()
     if name == "rwd" or name.startswith("rwd") and name[3:].isdigit():
         return _rwd(min(int(name[3:] or "30"), 34) & ~1)
-    matches = [row for row in rows() if row[0] == name]  # to the end, which closes the file
+    matches = [row for row in rows(name) if row[0] == name]
     if not matches:
         raise ValueError(f"there is no format named {name}")
     return _layout(name, matches[0][3:])

@@ -4,7 +4,6 @@ A tag's number is cut to fit, as every reader does. A number that someone gives 
 refused if it does not fit, with one exception from the ADATIS manual: see `Encoder.face`.
 """
 
-from . import catalogue
 from .layout import Layout
 
 BYTE_ORDERS = ("normal", "reverse_bytes", "reverse_bits_in_bytes", "reverse_bits")
@@ -37,7 +36,13 @@ class Encoder:
     ) -> None:
         if byte_order not in BYTE_ORDERS:
             raise ValueError("byte_order must be one of " + ", ".join(BYTE_ORDERS))
-        self.layout = layout = catalogue.find(format) if isinstance(format, str) else format
+        if isinstance(format, str):
+            from .catalogue import find  # here, so that a board can free it afterwards
+
+            layout = find(format)
+        else:
+            layout = format
+        self.layout = layout
         self._byte_order = byte_order
         self._fixed = fixed
         self._in_halves = layout is not None and layout.name == "actatek26"

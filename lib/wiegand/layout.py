@@ -51,19 +51,8 @@ class Layout:
                 frame |= bit
         return bin(frame | 1 << self.bits)[3:]
 
-    def unpack(self, frame: str) -> dict[str, int]:
-        """The values in a frame of this length, whether or not its parity holds."""
-        return {
-            field: int("".join(frame[at] for at in positions), 2)
-            for field, positions in self.fields.items()
-        }
-
-    def holds(self, frame: str) -> bool:
-        """True if this format can give the frame: length, parity and fixed bits all agree."""
-        return len(frame) == self.bits and self.pack(self.unpack(frame)) == frame
-
     def _mask(self, positions: "bytes | tuple[int]") -> int:
-        mask = 0
+        digits = bytearray(b"0" * self.bits)
         for at in positions:
-            mask |= 1 << self.bits - 1 - at
-        return mask
+            digits[at] = 0x31
+        return int(bytes(digits).decode(), 2)

@@ -1,4 +1,4 @@
-"""The PIO program that both senders run, and the five words that carry a frame to it.
+"""The PIO program that both senders run. A frame reaches it as a header and four words.
 
 The state machine runs at 1 MHz, so a cycle is a microsecond. It must shift left, have D0 as its
 `set` pin and D1 as its `out` pin, and give `status` while the TX FIFO is not full. The program:
@@ -9,8 +9,6 @@ The state machine runs at 1 MHz, so a cycle is a microsecond. It must shift left
 """
 
 from array import array
-
-from . import MAX_BITS
 
 CLOCK_HZ = 1_000_000
 FIFO_WORDS = 4
@@ -36,7 +34,8 @@ class Program:
         turns, rest = divmod(_within("pulse_us", pulse_us, PULSE_RANGE_US) - _PULSE_OVERHEAD, 4)
         hold = 0xE040 | rest << 8 | turns
         interval_us = _within("interval_us", interval_us, INTERVAL_RANGE_US)
-        self._waits, spare = divmod(interval_us - _INTERVAL_OVERHEAD, 32)
+        waits, spare = divmod(interval_us - _INTERVAL_OVERHEAD, 32)
+        self.header = waits << 16  # of a frame, once its length less one is added
         d0, d1 = (0xE000, 0xE001), (0xA003, 0xA00B)  # drive the pin low, high
         # fmt: off
         self.instructions = array("H", (
@@ -69,11 +68,3 @@ class Program:
             0x8000,                     # 26         push noblock       "done"
         ))
         # fmt: on
-
-    def pack(self, frame: str) -> array:
-        """A header, which the program takes at once, and four words, which fill the FIFO."""
-        if not 0 < len(frame) <= MAX_BITS or frame.strip("01"):
-            raise ValueError(f"a frame is 1 to {MAX_BITS} characters, each 0 or 1")
-        padded = frame + "0" * (MAX_BITS - len(frame))
-        words = [int(padded[at : at + 32], 2) for at in range(0, MAX_BITS, 32)]
-        return array("I", [self._waits << 16 | len(frame) - 1] + words)

@@ -2,16 +2,17 @@
 
 from array import array
 
-from .program import Program
+from . import MAX_BITS
 
+TYPE_CHECKING = False
 LONGEST_FRAME_MS = 3000  # 128 bits at the slowest timing take 2573
 
 
 class BaseSender:
     """Sends one frame at a time, without blocking. The pause between frames is the caller's."""
 
-    def __init__(self, program: Program) -> None:
-        self._program = program
+    def __init__(self, header: int) -> None:
+        self._header = header
         self._sending = False
 
     def send(self, frame: str) -> None:
@@ -20,7 +21,12 @@ class BaseSender:
 
     def prepare(self, frame: str) -> array:
         """Do the slow half of `send` ahead of time."""
-        return self._program.pack(frame)
+        if not 0 < len(frame) <= MAX_BITS or frame.strip("01"):
+            raise ValueError(f"a frame is 1 to {MAX_BITS} characters, each 0 or 1")
+        padded = frame + "0" * (MAX_BITS - len(frame))
+        words = [int(padded[at : at + 32], 2) for at in range(0, MAX_BITS, 32)]
+        # The program takes the header at once, and the four words fill the FIFO.
+        return array("I", [self._header | len(frame) - 1] + words)
 
     def start(self, words: array) -> None:
         """Start a prepared frame. Allocates nothing."""
@@ -44,14 +50,9 @@ class BaseSender:
             self._sleep_1ms()
         self._release()
 
-    def _sleep_1ms(self) -> None:
-        raise NotImplementedError
+    if TYPE_CHECKING:  # each runtime's sender has these
 
-    def _release(self) -> None:
-        raise NotImplementedError
-
-    def _write(self, words: array) -> None:
-        raise NotImplementedError
-
-    def _take_done(self) -> bool:
-        raise NotImplementedError
+        def _write(self, words: array) -> None: ...
+        def _take_done(self) -> bool: ...
+        def _sleep_1ms(self) -> None: ...
+        def _release(self) -> None: ...

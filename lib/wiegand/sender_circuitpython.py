@@ -5,7 +5,6 @@ from array import array
 import microcontroller
 import rp2pio
 
-from .program import CLOCK_HZ, FIFO_WORDS, Program
 from .sender import BaseSender
 
 
@@ -22,12 +21,15 @@ class Sender(BaseSender):
         d0_active: int = 1,
         d1_active: int = 1,
     ) -> None:
+        from .program import CLOCK_HZ, FIFO_WORDS, Program  # here, so that a board can free it
+
         if d0 is d1:
             raise ValueError("d0 and d1 need a pin each")
-        super().__init__(Program(pulse_us, interval_us, d0_active, d1_active))
+        program = Program(pulse_us, interval_us, d0_active, d1_active)
+        super().__init__(program.header)
         self._done = array("I", (0,))
         self._machine = rp2pio.StateMachine(
-            self._program.instructions,
+            program.instructions,
             CLOCK_HZ,
             first_set_pin=d0,
             initial_set_pin_state=1 - d0_active,

@@ -6,7 +6,6 @@ from array import array
 import machine
 import rp2
 
-from .program import CLOCK_HZ, FIFO_WORDS, Program
 from .sender import BaseSender
 
 _SM0_EXECCTRL = 0x502000CC  # PIO1 is 0x100000 further on, and each state machine 0x18
@@ -26,11 +25,14 @@ class Sender(BaseSender):
         d1_active: int = 1,
         state_machine: int = 0,
     ) -> None:
+        from .program import CLOCK_HZ, FIFO_WORDS, Program  # here, so that a board can free it
+
         if d0 == d1:
             raise ValueError("d0 and d1 need a pin each")
-        super().__init__(Program(pulse_us, interval_us, d0_active, d1_active))
+        program = Program(pulse_us, interval_us, d0_active, d1_active)
+        super().__init__(program.header)
         idle = (rp2.PIO.OUT_HIGH, rp2.PIO.OUT_LOW)
-        instructions = self._program.instructions
+        instructions = program.instructions
 
         @rp2.asm_pio(set_init=idle[d0_active], out_init=idle[d1_active])
         def code() -> None:
