@@ -1,10 +1,12 @@
 """One UF2: the stock MicroPython, and a littlefs with the board's files."""
 
+from pathlib import Path
 from typing import Any
 
 from littlefs import LittleFS, LittleFSError, UserContext
 
-from . import uf2
+from . import files, images, uf2
+from .config import Config
 from .errors import UserError
 from .files import Files
 
@@ -26,7 +28,17 @@ class _Flash(UserContext):
         return super().erase(cfg, block)
 
 
-def join(image: bytes, files: Files) -> bytes:
+def build(config: Config, allow: bytes | None, base: Path | None = None) -> bytes:
+    config.require_list(allow is not None)
+    if base:
+        with base.open("rb") as file:
+            image = file.read(uf2.MOST_BYTES + 1)
+    else:
+        image = images.stock(config.board, "micropython")
+    return join(image, files.firmware("micropython") | files.stored(config.data, allow))
+
+
+def join(image: bytes, contents: Files) -> bytes:
     pages = uf2.read(image)
     start, size = uf2.file_system(pages)
     if max(pages) >= start:
@@ -40,7 +52,7 @@ def join(image: bytes, files: Files) -> bytes:
         disk_version=0x00020000,
     )
     try:
-        for name, data in files.items():
+        for name, data in contents.items():
             if "/" in name:
                 disk.makedirs(name.rpartition("/")[0], exist_ok=True)
             with disk.open(name, "wb") as file:

@@ -8,29 +8,18 @@ from collections import deque
 from typing import Any
 
 import serial
-from serial.tools import list_ports
 
 from microrwd.reader import Request
 
 from .errors import UserError
 
 Message = dict[str, Any]
-_VENDORS = (0x2E8A, 0x239A, 0x2886)  # Raspberry Pi, Adafruit and Seeed
 _TERMINAL_CODES = re.compile(rb"\x1b\][^\x1b]*\x1b\\|\x1b\[[0-9;]*[A-Za-z]")
 _LONGEST_LINE = 65_536
 
 
 class NoAnswerError(UserError):
     pass
-
-
-def serial_ports() -> dict[str, str]:
-    """The USB serial ports that may be a board, and a description of each."""
-    return {
-        port.device: f"{port.product or port.description}, serial {port.serial_number}"
-        for port in sorted(list_ports.comports())
-        if port.vid in _VENDORS
-    }
 
 
 def parse_line(line: bytes) -> Message | None:
@@ -43,15 +32,16 @@ def parse_line(line: bytes) -> Message | None:
 
 
 class Client:
-    """`port` is a device, or a pyserial URL such as socket://127.0.0.1:7777."""
+    """`port` is a device, or a pyserial URL such as socket://127.0.0.1:7777. A `stream` with
+    pyserial's write, read_until and close is used in its place."""
 
-    def __init__(self, port: str, timeout_s: float = 15) -> None:
+    def __init__(self, port: str, timeout_s: float = 15, stream: Any = None) -> None:
         self.port = port
         self.timeout_s = timeout_s  # a module command may wait out two 3 s time-outs
         self._events: deque[Message] = deque(maxlen=1000)
         self._received = b""
         try:
-            self._serial = serial.serial_for_url(
+            self._serial = stream or serial.serial_for_url(
                 port, 115200, timeout=0.02, write_timeout=timeout_s, exclusive=True
             )
         except (OSError, ValueError) as error:
@@ -120,4 +110,6 @@ class Client:
         try:
             return action(*arguments)
         except OSError:
-            raise NoAnswerError(f"the connection to {self.port} was lost; check the cable") from None
+            raise NoAnswerError(
+                f"the connection to {self.port} was lost; check the cable"
+            ) from None

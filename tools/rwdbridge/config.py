@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 from bridge import pins, settings
-from wiegand.encoder import Encoder
 
 from .errors import UserError
 from .paths import BOARDS
@@ -18,6 +17,7 @@ class Config:
         self.data = (json.dumps(given or {}, indent=2) + "\n").encode()  # as the board stores it
         self.given = settings.parse(self.data)
         self.values = settings.check(self.given, str(BOARDS))
+        self.encoder = settings.encoder(self.values)
 
     @classmethod
     def from_bytes(cls, data: bytes, source: str) -> "Config":
@@ -39,10 +39,6 @@ class Config:
         if changes.get("format") and changes["format"].lower() != "template":
             given.pop("template", None)
         return Config(given)
-
-    @property
-    def encoder(self) -> Encoder:
-        return settings.encoder(self.values)
 
     @property
     def board(self) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """The files that go on a board, as {path from its root: contents}."""
 
 import functools
+import itertools
 import os
 import subprocess
 import tempfile
@@ -15,6 +16,7 @@ from bridge import CONFIG_FILE, LIST_FILE
 
 from .errors import UserError
 from .paths import BOARDS, FIRMWARE
+from .shrink import shrink
 
 Files = dict[str, bytes]
 RUNTIMES = ("micropython", "circuitpython")
@@ -33,20 +35,30 @@ def boards() -> Files:
 
 @functools.cache
 def firmware(runtime: str) -> Files:
-    """Precompiled for MicroPython; source for CircuitPython, whose bytecode is another."""
+    """Precompiled for MicroPython; source for CircuitPython, whose bytecode is another.
+
+    The packages lie at the root: each folder on the way costs every import some milliseconds.
+    """
     other = RUNTIMES[runtime == "micropython"]
     files = boards()
     for package in (microrwd, wiegand, bridge):
-        for path in sorted(Path(package.__path__[0]).glob("*.*")):
-            name = f"{package.__name__}/{path.name}"
-            if path.suffix == ".txt":
-                files[f"lib/{name}"] = path.read_bytes()
-            elif path.suffix != ".py" or path.stem in _LAPTOP_ONLY or path.stem.endswith(other):
-                continue
-            elif runtime == "micropython":
-                files[f"lib/{name.removesuffix('.py')}.mpy"] = _compile(path, name)
-            else:
-                files[f"lib/{name}"] = path.read_bytes()
+        folder = Path(package.__path__[0])
+        files |= {f"{folder.name}/{path.name}": path.read_bytes() for path in folder.glob("*.txt")}
+        wanted = [
+            path
+            for path in sorted(folder.glob("*.py"))
+            if path.stem not in _LAPTOP_ONLY and not path.stem.endswith(other)
+        ]
+        # sender.py and sender_micropython.py are one family, and so on
+        for _, group in itertools.groupby(wanted, lambda path: path.stem.split("_")[0]):
+            family = {f"{folder.name}/{path.stem}": path.read_text("utf-8") for path in group}
+            for name, source in zip(
+                family, shrink(list(family.values()), package is bridge), strict=True
+            ):
+                if runtime == "micropython":
+                    files[f"{name}.mpy"] = _compile(source, name.partition("/")[2] + ".py")
+                else:
+                    files[f"{name}.py"] = source.encode()
     main = (FIRMWARE / "main.py").read_bytes()
     if runtime == "micropython":
         return files | {"main.py": main}
@@ -76,10 +88,11 @@ def replace(path: Path, data: bytes) -> None:
             new.unlink()
 
 
-def _compile(source: Path, name: str) -> bytes:
+def _compile(source: str, name: str) -> bytes:
     with tempfile.TemporaryDirectory() as folder:
-        out = Path(folder) / "out.mpy"
-        process = mpy_cross.run("-o", out, "-s", name, source, stderr=subprocess.PIPE, text=True)
+        path, out = Path(folder) / "in.py", Path(folder) / "out.mpy"
+        path.write_text(source, "utf-8")
+        process = mpy_cross.run("-o", out, "-s", name, path, stderr=subprocess.PIPE, text=True)
         errors = process.communicate()[1]
         if process.returncode:
             raise UserError(f"mpy-cross failed on {name}: {' '.join(errors.split())}")

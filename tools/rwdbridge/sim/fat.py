@@ -60,5 +60,7 @@ def _long_name(name: str, short: bytes) -> bytes:
     for number in range(count, 0, -1):
         part = text[26 * number - 26 : 26 * number]
         order = number | 0x40 * (number == count)
-        entries += struct.pack("<B10sBxB12s2x4s", order, part[:10], 0x0F, checksum, part[10:22], part[22:])
+        entries += struct.pack(
+            "<B10sBxB12s2x4s", order, part[:10], 0x0F, checksum, part[10:22], part[22:]
+        )
     return entries

@@ -1,7 +1,7 @@
 """What can go wrong with a module. Each fault lasts for a `with` block:
 
-    with FAULTS["lost byte"](module, random.Random(1)):
-        rig.run(1000)
+with FAULTS["lost byte"](module, random.Random(1)):
+    rig.run(1000)
 """
 
 from collections.abc import Callable, Iterator

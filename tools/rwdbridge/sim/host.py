@@ -147,7 +147,7 @@ class HostPort:
     def reset_cause(self) -> str:
         return self._cause
 
-    def heap_used(self) -> int:
+    def collect(self) -> int:
         return 0
 
     def describe(self, error: Exception) -> str:
@@ -156,7 +156,7 @@ class HostPort:
     def _nothing(self) -> None:
         """Virtual time stands still while the firmware runs, so only the chip has a watchdog."""
 
-    release = collect = feed_watchdog = stop_watchdog = _nothing
+    release = feed_watchdog = stop_watchdog = _nothing
 
     def start_watchdog(self, timeout_ms: int) -> None:
         self._nothing()
@@ -166,7 +166,7 @@ class _Sender(BaseSender):
     def __init__(
         self, program: Program, port: HostPort, machine: StateMachine, clock: VirtualClock
     ) -> None:
-        super().__init__(program)
+        super().__init__(program.header)
         self._port, self._machine, self._clock = port, machine, clock
 
     def _write(self, words: array) -> None:

@@ -9,7 +9,9 @@ import hashlib
 from .tags import Tag
 
 VERSIONS = ("qt", "h1_wiegand", "single_type", "low_power", "mifare")
-_DISCLAIMER = " IB Technology accepts no liability for the use of this product in any end application"
+_DISCLAIMER = (
+    " IB Technology accepts no liability for the use of this product in any end application"
+)
 _QT_NAMES = {"hitag1": "b IDE RWD H1", "hitag2": "a IDE RWD H2"}
 _MESSAGES = {
     "h1_wiegand": "b IDE RWD H1 WD (SEC1 V1.20) 01/01/09",
@@ -61,7 +63,9 @@ class Processor:
         return tag if tag and field_on and tag.answers(self.mode) else None
 
     def listed(self, tag: Tag) -> bool:
-        codes = [bytes(self.eeprom[at : at + 4]) for at in range(self._list_at, len(self.eeprom), 4)]
+        codes = [
+            bytes(self.eeprom[at : at + 4]) for at in range(self._list_at, len(self.eeprom), 4)
+        ]
         codes = codes[: codes.index(_EMPTY)] if _EMPTY in codes else codes
         return not codes or tag.code in codes
 
@@ -89,7 +93,9 @@ class Processor:
             return bytes((none | 0x04,))
         if self.version == "mifare":
             good = b"\xa6" if len(tag.uid) == 7 else b"\x86"
-            return good + tag.uid.ljust(7, b"\0") if code == "U" else good if code == "S" else b"\x82"
+            return (
+                good + tag.uid.ljust(7, b"\0") if code == "U" else good if code == "S" else b"\x82"
+            )
         if code == "S":
             return b"\xd6"
         if code == "U" or tag.kind in ("em4100", "mcrf200"):
@@ -140,7 +146,11 @@ class Processor:
 
     def _factory_reset(self) -> None:
         if self.version == "qt":
-            self.eeprom[:] = (b"\x14\x55" + bytes(6) + b"MIKR\0\xaaHT\x01\x02\0\0").ljust(256, b"\xff")
+            self.eeprom[:] = (b"\x14\x55" + bytes(6) + b"MIKR\0\xaaHT\x01\x02\0\0").ljust(
+                256, b"\xff"
+            )
         else:
-            start = {"h1_wiegand": b"\x28\x1e", "low_power": b"\x40\x55"}.get(self.version, b"\x14\x55")
+            start = {"h1_wiegand": b"\x28\x1e", "low_power": b"\x40\x55"}.get(
+                self.version, b"\x14\x55"
+            )
             self.eeprom[:] = start.ljust(12, b"\0").ljust(128, b"\xff")

@@ -113,7 +113,8 @@ class Rig:
         frames = self.controller.frames
         quiet_us = self.config.values["frame_gap_ms"] * 1000 + self.controller.frame_end_us + 50_000
         self.run_until(
-            lambda: self.engine.clock.now - (frames[-1].end if frames else started) > quiet_us, 20_000
+            lambda: self.engine.clock.now - (frames[-1].end if frames else started) > quiet_us,
+            20_000,
         )
 
     def messages(self) -> list[dict[str, Any]]:
@@ -124,6 +125,12 @@ class Rig:
             self._messages += [message] if message else []
             self._parsed = end + 1
         return self._messages
+
+    def take_output(self) -> bytes:
+        """What the console has given since the last call, which `messages` then never sees."""
+        output, self._parsed = bytes(self.engine.usb_output), 0
+        self.engine.usb_output.clear()
+        return output
 
     def events(self, kind: str) -> list[dict[str, Any]]:
         return [message for message in self.messages() if message.get("event") == kind]

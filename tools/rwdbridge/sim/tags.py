@@ -12,7 +12,9 @@ class Tag:
         sizes = _ID_SIZES.get(self.kind, (4,))
         if len(uid) not in sizes:
             digits = " or ".join(str(2 * size) for size in sizes)
-            raise ValueError(f"{self.kind} IDs have {digits} hex digits; {uid.hex().upper()} has not")
+            raise ValueError(
+                f"{self.kind} IDs have {digits} hex digits; {uid.hex().upper()} has not"
+            )
         count = {"hitag1": 64, "hitags": 64, "hitags256": 8, "hitag2": 8}.get(self.kind, 1)
         self.pages = [uid] + [bytes(4)] * (count - 1)
         if self.kind == "hitag2":

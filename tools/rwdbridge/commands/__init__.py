@@ -1,0 +1,1 @@
+"""The subcommands: options in, text or JSON out. The work is done in the files above."""

@@ -1,0 +1,70 @@
+from pathlib import Path
+
+import click
+
+from .. import allowlist, frames, output, tags
+from ..config import Config
+from . import options
+
+
+@click.group()
+def allow() -> None:
+    """Work with allow lists."""
+
+
+@allow.command()
+@click.argument("file", type=options.FILE, required=False)
+@options.allow
+@options.numbers
+@options.config
+@click.option("--format", "name", metavar="NAME", help="In place of the settings' format.")
+@options.as_json
+def check(
+    file: Path | None,
+    allow_file: Path | None,
+    numbers: str | None,
+    config_file: Path | None,
+    name: str | None,
+    as_json: bool,
+) -> int:
+    """Read a list, and show the tags that the format sends as the same number.
+
+    The exit status is 1 if there are any.
+    """
+    path = file or allow_file
+    if not path or file and allow_file:
+        raise click.UsageError("give the list's FILE once", click.get_current_context())
+    config = Config.load(config_file).changed(format=name)
+    entries, layout = allowlist.read(path, numbers), config.encoder.layout
+    clashes = allowlist.clashes(entries, config.encoder)
+    lines = [f"{len(entries)} tags." if entries else "0 tags: this list admits nobody."]
+    for sent, same in clashes if layout else ():
+        number = " then ".join(frames.in_words(frames.unpack(layout, f)) for f in sent if layout)
+        lines.append(f"{number}: " + ", ".join(f"{tags.show(t)} (row {entries[t]})" for t in same))
+    if not clashes:
+        lines.append(f"No two are sent as the same number in {config.values['format']}.")
+    result = {
+        "count": len(entries),
+        "tags": sorted(map(tags.show, entries)),
+        "clashes": [{"frames": sent, "tags": list(map(tags.show, same))} for sent, same in clashes],
+    }
+    output.report(as_json, result, lines)
+    return int(bool(clashes))
+
+
+@allow.command()
+@options.port
+@options.as_json
+def show(port: str | None, as_json: bool) -> None:
+    """Print the list that a bridge has, in a form that --allow reads."""
+    from bridge import LIST_FILE
+
+    from ..errors import UserError
+    from ..targets import Console
+
+    with options.connect(port) as client:
+        data = Console(client).read(LIST_FILE)
+    if data is None:
+        raise UserError("the bridge has no allow list, so it sends every tag")
+    entries = sorted(allowlist.unpack(data))
+    output.report(as_json, {"tags": list(map(tags.show, entries))}, allowlist.as_text(entries))

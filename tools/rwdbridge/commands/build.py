@@ -1,0 +1,71 @@
+from pathlib import Path
+
+import click
+
+from .. import files, output, targets
+from ..config import Config
+from ..errors import UserError
+from . import options
+
+
+@click.command()
+@options.config
+@options.allow
+@options.numbers
+@click.option("--runtime", type=click.Choice(files.RUNTIMES, False), default="micropython")
+@click.option(
+    "--dir",
+    "folder",
+    type=click.Path(file_okay=False, path_type=Path),
+    help="Write the root of the board's file system here.",
+)
+@click.option(
+    "--uf2",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="Write one file for a BOOTSEL drive, with MicroPython in it.",
+)
+@options.base
+@options.as_json
+def build(
+    config_file: Path | None,
+    allow_file: Path | None,
+    numbers: str | None,
+    runtime: str,
+    folder: Path | None,
+    uf2: Path | None,
+    base: Path | None,
+    as_json: bool,
+) -> None:
+    """Write the board's files, as a folder or as one UF2.
+
+    A folder keeps the settings and the allow list that it has, unless it is given new ones.
+    """
+    _, out = options.one_of(dir=folder, uf2=uf2)
+    if base and not uf2:
+        raise UserError("--base goes with --uf2")
+    config = Config.load(config_file)
+    allow = options.read_allow(allow_file, numbers)
+    firmware = files.firmware(runtime)
+    kept: list[str] = []
+    if uf2:
+        from .. import bundle
+
+        if runtime != "micropython":
+            raise UserError("a UF2 is built only for MicroPython; for CircuitPython use --dir")
+        if base and uf2.exists() and base.samefile(uf2):
+            raise UserError("--uf2 would overwrite --base; give it another name")
+        files.write(uf2.parent, {uf2.name: bundle.build(config, allow, base)})
+        written = firmware | files.stored(config.data, allow)
+    else:
+        target = targets.Folder(out)
+        if targets.is_foreign(target) or target.exists("bridge/port.py"):  # that is the source
+            raise UserError(f"{out} holds another program; give --dir a new folder")
+        stored = targets.plan(target, config if config_file else None, allow, False)
+        kept = [
+            name for name in files.stored(b"", b"") if name not in stored and target.exists(name)
+        ]
+        written = firmware | stored
+        targets.install(target, firmware, stored, lambda done: None)
+    result = {"out": str(out), "runtime": runtime, "files": sorted(written), "kept": kept}
+    text = f"Wrote {len(written)} files for {runtime} to {out}"
+    output.report(as_json, result, text + "".join(f"\nKept its {name}" for name in kept))

@@ -1,0 +1,241 @@
+import functools
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from microrwd import TAG_TYPES, eeprom, identity_code, memory
+from microrwd.session import DangerError, ModuleError, Session
+
+from .. import output, tags
+from ..errors import UserError
+from . import options
+
+_Report = tuple[dict[str, Any], str | list[str]]  # for --json, and for people
+_page = click.argument("page", type=int)
+_data = click.argument("data", nargs=-1, required=True)
+_tag = click.option("--tag", type=options.TAG, help="Only this tag. Default: the first seen.")
+_chip = click.option(
+    "--chip",
+    type=click.Choice(("hitag1", "hitags"), False),
+    default="hitag1",
+    show_default=True,
+    help="The module cannot tell these two apart.",
+)
+_con0 = click.option(
+    "--con0",
+    type=click.Choice(("first", "last"), False),
+    help="Which byte of a Hitag 1 or S page 1 is CON0; sources disagree.",
+)
+_force = click.option("--force", is_flag=True, help="Allow a write that can lock or ruin the tag.")
+
+
+@click.group()
+@options.port
+def module(port: str | None) -> None:
+    """Use the MicroRWD and its tags through a running bridge."""
+
+
+def _command(name: str) -> Callable[[Callable[..., _Report]], click.Command]:
+    """A subcommand whose function gets a Session and returns its report."""
+
+    def register(function: Callable[..., _Report]) -> click.Command:
+        @functools.wraps(function)
+        def run(port: str | None, as_json: bool, **arguments: Any) -> None:
+            context = click.get_current_context()
+            port = port or (context.parent.params["port"] if context.parent else None)
+            tag, chip = arguments.pop("tag", None), arguments.pop("chip", "hitag1")
+            with options.connect(port) as context.obj:
+                try:
+                    session = Session(context.obj.exchange, tag or b"", chip)
+                    output.report(as_json, *function(session, **arguments))
+                except DangerError as error:
+                    raise UserError(f"{error}.\nIf you mean it, add --force.") from None
+                except ModuleError as error:
+                    raise UserError(str(error)) from None
+
+        return module.command(name)(options.port(options.as_json(run)))
+
+    return register
+
+
+def _hex(data: tuple[str, ...]) -> bytes:
+    found = tags.hex_bytes(" ".join(data))
+    if not found:
+        raise UserError("give the data as pairs of hex digits, such as 0A1B2C3D")
+    return found
+
+
+def _pages(first: int, data: bytes) -> _Report:
+    rows = [
+        (f"page {first + at // 4}", tags.show(data[at : at + 4])) for at in range(0, len(data), 4)
+    ]
+    return {"page": first, "data": tags.show(data)}, output.table(rows)
+
+
+@_command("status")
+def _status(session: Session) -> _Report:
+    """Show the acknowledge flags."""
+    flags = session.status()
+    return flags, output.table([(name, "yes" if on else "no") for name, on in flags.items()])
+
+
+@_command("message")
+def _message(session: Session) -> _Report:
+    """Show what the module says that it is."""
+    identity = session.identity
+    facts = {
+        "message": identity.message,
+        "version": identity.version,
+        "reads": identity.tag_types(),
+    }
+    return facts, [
+        identity.message,
+        f"{identity.version}, reads {' or '.join(identity.tag_types())}",
+    ]
+
+
+@_command("uid")
+def _uid(session: Session) -> _Report:
+    """Show the ID of the tag in the field."""
+    uid = tags.show(session.uid())
+    return {"tag": uid}, uid
+
+
+@_command("type")
+@click.argument("tag_type", type=click.Choice(TAG_TYPES[:-1], False), required=False)
+def _type(session: Session, tag_type: str | None) -> _Report:
+    """Show or set a QT's reader type."""
+    if tag_type:
+        wanted = click.get_current_context().obj.ask("status")["tag_type"]
+        if wanted not in ("auto", tag_type):
+            raise UserError(f"the bridge's tag_type is {wanted}, and would undo this; change that")
+        session.set_type(tag_type)
+    reads = [tag_type] if tag_type else session.identity.tag_types()
+    return {"reads": reads}, f"The module reads {' or '.join(reads)}."
+
+
+@_command("read-page")
+@_page
+@_tag
+def _read_page(session: Session, page: int) -> _Report:
+    """Read four bytes of a Hitag tag."""
+    return _pages(page, session.read_page(page))
+
+
+@_command("read-block")
+@_page
+@_tag
+def _read_block(session: Session, page: int) -> _Report:
+    """Read from PAGE to the end of its block."""
+    return _pages(page, session.read_block(page))
+
+
+@_command("write-page")
+@_page
+@_data
+@_tag
+@_chip
+@_con0
+@_force
+def _write_page(
+    session: Session, page: int, data: tuple[str, ...], con0: str | None, force: bool
+) -> _Report:
+    """Write four bytes, given in hex, and read them back."""
+    if page == 1 and session.chip() != "hitag2" and not con0:
+        raise UserError(
+            f"page 1 reads {tags.show(session.read_page(1))}, and sources disagree on its order.\n"
+            "Compare `rwdbridge module explain`, then say --con0 first or --con0 last."
+        )
+    return _pages(page, session.write_page(page, _hex(data), force, con0 or ""))
+
+
+@_command("write-block")
+@_page
+@_data
+@_tag
+@_chip
+@_force
+def _write_block(session: Session, page: int, data: tuple[str, ...], force: bool) -> _Report:
+    """Write the 16, 12, 8 or 4 bytes to the end of PAGE's block."""
+    session.write_block(page, _hex(data), force)
+    return _pages(page, _hex(data))
+
+
+@_command("dump")
+@_tag
+def _dump(session: Session) -> _Report:
+    """Read every page of a tag."""
+    uid = session.uid()
+    pages = session.dump() if len(uid) == 4 and session.identity.version != "mifare" else []
+    shown = [page and tags.show(page) for page in pages]
+    rows = [(f"page {number}", page or "unreadable") for number, page in enumerate(shown)]
+    while rows and not shown[len(rows) - 1]:  # pages that a smaller tag lacks
+        rows.pop()
+    return {"tag": tags.show(uid), "pages": shown}, output.table([("tag", tags.show(uid)), *rows])
+
+
+@_command("explain")
+@_tag
+@_chip
+@_con0
+def _explain(session: Session, con0: str | None) -> _Report:
+    """Read a tag's configuration page, and put it in words."""
+    chip = session.chip()
+    number = memory.CONFIG_PAGE[chip]
+    page = session.read_page(number)
+    orders = [con0 or "first"] if con0 or chip == "hitag2" else ["first", "last"]
+    meanings = {order: memory.explain(chip, page, order) for order in orders}
+    lines = [f"{chip} page {number}: {tags.show(page)}"]
+    for order, meaning in meanings.items():
+        lines += [f"If CON0 is the {order} byte:"] if len(orders) > 1 else []
+        lines += [f"  {line}" for line in meaning]
+    return {"chip": chip, "page": number, "data": tags.show(page), "meanings": meanings}, lines
+
+
+@_command("set")
+@click.argument("name", type=click.Choice(eeprom.NAMES, False), metavar="NAME")
+@click.argument("value", required=False)
+def _set(session: Session, name: str, value: str | None) -> _Report:
+    """Store one EEPROM setting. Without VALUE it is asked for, unseen.
+
+    \b
+    polling_delay   0 to 637.5 ms
+    encryption      on or off
+    seed            8 hex digits
+    rf              on or off (QT)
+    rwd_password    8 hex digits (QT, Hitag 2)
+    tag_password    6 hex digits (QT, Hitag 2)
+    read_only_type  em4100 or mcrf200 (QT)
+    wiegand_length  off, or 4 to 34 (H1 Wiegand)
+    """
+    session.set(name, value or click.prompt(name, hide_input=True, err=True))
+    return {"stored": name}, f"Stored {name}."
+
+
+@_command("list")
+@click.argument("ids", metavar="TAG...", type=options.TAG, nargs=-1, required=True)
+def _list(session: Session, ids: tuple[bytes, ...]) -> _Report:
+    """Replace the module's own list with these tags."""
+    codes = list(dict.fromkeys(map(identity_code, ids)))
+    session.set_list(codes)
+    return {"listed": list(map(tags.show, codes))}, f"Tags that the module now admits: {len(codes)}"
+
+
+@_command("clear-list")
+@options.yes
+def _clear_list(session: Session, yes: bool) -> _Report:
+    """Empty the module's own list, which admits every tag."""
+    eeprom.require_map(session.identity.version)
+    options.confirm("With an empty list, the module admits every tag.", yes)
+    session.set_list([])
+    return {"listed": []}, "The module now admits every tag."
+
+
+@_command("factory-reset")
+@options.yes
+def _factory_reset(session: Session, yes: bool) -> _Report:
+    """Put a QT's EEPROM back as it came."""
+    options.confirm("This loses the module's passwords and seed, and empties its list.", yes)
+    session.factory_reset()
+    return {"sent": True}, "The reset was sent. The module does not acknowledge one."

@@ -1,0 +1,119 @@
+import queue
+import sys
+import threading
+from pathlib import Path
+
+import click
+
+from .. import output, tags
+from ..config import Config
+from ..errors import UserError
+from ..sim import scene, story
+from ..sim.processor import VERSIONS
+from ..sim.rig import ENGINES, Rig
+from ..sim.serve import Server
+from . import options
+
+
+@click.command()
+@options.config
+@options.allow
+@options.numbers
+@click.option("--tag", "ids", type=options.TAG, multiple=True, help="A tag to show. Repeatable.")
+@click.option("--engine", type=click.Choice(ENGINES, False), default="host", show_default=True)
+@click.option("--module", "version", type=click.Choice(VERSIONS, False), help="Default: to suit.")
+@click.option(
+    "--vcd", type=click.Path(dir_okay=False, path_type=Path), help="Write D0 and D1 for PulseView."
+)
+@click.option("--serve", is_flag=True, help="Keep running, for other commands' --port.")
+@click.option("--listen", type=click.IntRange(0, 65535), help="--serve on this loopback port.")
+@click.option("--pty", is_flag=True, help="--serve on a pseudo-terminal.")
+@options.as_json
+def sim(
+    config_file: Path | None,
+    allow_file: Path | None,
+    numbers: str | None,
+    ids: tuple[bytes, ...],
+    engine: str,
+    version: str | None,
+    vcd: Path | None,
+    serve: bool,
+    listen: int | None,
+    pty: bool,
+    as_json: bool,
+) -> None:
+    """Show tags to a simulated bridge, and see what a controller gets."""
+    config = Config.load(config_file)
+    allow = options.read_allow(allow_file, numbers)
+    config.require_list(allow is not None)
+    serve = serve or pty or listen is not None
+    if serve and len(ids) > 1:
+        raise UserError("--serve holds one --tag; type the others while it runs")
+    if pty and (listen is not None or sys.platform == "win32"):
+        raise UserError("--pty goes without --listen, and needs Linux or macOS")
+    if vcd and not vcd.parent.is_dir():
+        raise UserError(f"there is no folder {vcd.parent} for the trace")
+    shown = [
+        scene.tag_for(uid, config, version) for uid in ids or [scene.demo_tag(config, version)]
+    ]
+    with Rig(engine, config, scene.module_for(shown[0], config, version), allow=allow) as rig:
+        if engine != "host":
+            output.note("Booting the emulated chip, which can take a minute.")
+        ready_ms = rig.boot().now_ms
+        if serve:
+            rig.module.tag = shown[0] if ids else None
+            _serve(rig, Server(rig, None if pty else listen or 0), version, as_json)
+        else:
+            if not as_json:
+                click.echo("\n".join(story.opening(rig, engine, ready_ms)))
+            results = []
+            for tag in shown:
+                scene.suit_module(rig, tag, config, version)
+                results.append(story.show(rig, tag))
+                if not as_json:
+                    click.echo("\n".join(story.tell(rig, results[-1])))
+            if as_json:
+                result = {"engine": engine, "ready_ms": round(ready_ms), "frames": rig.frames}
+                output.report(True, result | {"tags": results}, "")
+        if vcd:
+            with vcd.open("w") as file:
+                rig.controller.write_vcd(file)
+
+
+def _serve(rig: Rig, server: Server, version: str | None, as_json: bool) -> None:
+    hint = "Type a tag's ID to hold it in the field, or Enter to take it away. Ctrl-C stops."
+    output.report(as_json, {"port": server.address}, f"Use --port {server.address}\n{hint}")
+    typed: queue.SimpleQueue[str] = queue.SimpleQueue()
+    threading.Thread(target=_read_lines, args=(typed,), daemon=True).start()
+    told, frames = 0, rig.controller.frames
+    try:
+        while True:
+            server.step()
+            if not typed.empty():
+                _hold(rig, typed.get(), version)
+            ended = frames[told:] and rig.engine.clock.now - frames[told].end
+            if ended and ended > rig.controller.frame_end_us:
+                bits = frames[told].bits
+                output.report(as_json, {"frame": bits}, f"The controller got {bits}")
+                told += 1
+    except KeyboardInterrupt:
+        pass
+    finally:
+        server.close()
+
+
+def _read_lines(typed: "queue.SimpleQueue[str]") -> None:
+    # Unbuffered: a thread that holds sys.stdin's lock would abort the interpreter at its exit.
+    with open(0, "rb", 0, closefd=False) as keyboard:
+        for line in keyboard:
+            typed.put(line.decode(errors="replace").strip())
+
+
+def _hold(rig: Rig, text: str, version: str | None) -> None:
+    try:
+        rig.module.tag = scene.tag_for(tags.parse(text), rig.config, version) if text else None
+    except ValueError as error:
+        output.note(str(error))
+        return
+    if rig.module.tag:
+        scene.suit_module(rig, rig.module.tag, rig.config, version)

@@ -1,0 +1,132 @@
+"""From a bridge's status to what is wrong, and what to do about it."""
+
+from typing import Any, NamedTuple
+
+_SLOW_CYCLE_MS = 250  # a QT comes with about 85, and an H1 Wiegand with about 135
+_H1_OFF = "Run `rwdbridge module set wiegand_length off`."
+_FAULTS = {
+    "no_cts": (
+        "No CTS: the module opens no window.",
+        "Check its 5 V, the shared ground, and the wire from its pin 24.",
+    ),
+    "no_reply": (
+        "CTS works, but the module does not reply.",
+        "Are TX and RX swapped? The board's TX goes to pin 22, and its RX comes from pin 23.",
+    ),
+    "garbled": (
+        "The module's replies are garbled.",
+        "Check the shared ground and the divider on pin 23, and keep that wire short.",
+    ),
+    "serial_error": (
+        "The module reports serial errors.",
+        "Check the shared ground and the wire to its pin 22.",
+    ),
+    "antenna": (
+        "The module reports an antenna fault.",
+        "Check that the 700 µH coil on pins 9 and 12 is whole, not shorted, and clear of metal.",
+    ),
+    "eeprom": (
+        "The module cannot store the tag type.",
+        "Check its 5 V. If that is sound, its EEPROM is worn out: replace the module.",
+    ),
+    "keypad": (
+        "The keypad does not answer.",
+        "Check SDA, SCL, their pull-ups, and keypad_address.",
+    ),
+    "settings": (
+        "The settings are damaged, so nothing is sent: {detail}",
+        "Send good ones with `rwdbridge flash --settings-only --config FILE`.",
+    ),
+    "allow_list": (
+        "The allow list is damaged, so nothing is sent: {detail}",
+        "Send it again with `rwdbridge flash --settings-only --allow FILE`.",
+    ),
+    "crash": ("The firmware has crashed, and is starting again: {detail}", "Please report this."),
+}
+
+
+class Finding(NamedTuple):
+    level: str  # problem or note
+    name: str
+    what: str
+    cure: str
+
+
+def examine(status: dict[str, Any]) -> list[Finding]:
+    found = [_fault(fault, status) for fault in status["faults"]]
+
+    def add(when: object, level: str, name: str, what: str, cure: str) -> None:
+        found.extend([Finding(level, name, what, cure)] if when else [])
+
+    add(
+        status["reset"] == "watchdog",
+        "note",
+        "watchdog",
+        "The last reset came from the watchdog.",
+        "After a flash that is usual. If it happens on the door, check the supply.",
+    )
+    if not status.get("ready"):
+        add(not found, "problem", "starting", "No module has answered yet.", "Try again in 5 s.")
+        return found
+    add(
+        status["refused"],
+        "problem",
+        "module_list",
+        "The module's own list refused the last tag.",
+        "Add it with `rwdbridge module list`, or admit all with `rwdbridge module clear-list`.",
+    )
+    add(
+        status["cycle_ms"] > _SLOW_CYCLE_MS,
+        "problem",
+        "slow_polling",
+        f"A polling cycle takes {status['cycle_ms']} ms, and a tag needs two.",
+        "Run `rwdbridge module set polling_delay 50`.",
+    )
+    h1 = status["module"] == "h1_wiegand"
+    cost = "The H1's own Wiegand output costs 2 s for every new tag"
+    add(h1 and status["first_read_ms"] >= 2000, "problem", "h1_wiegand", f"{cost}.", _H1_OFF)
+    add(h1 and not status["first_read_ms"], "note", "h1_wiegand", f"{cost}, if it is on.", _H1_OFF)
+    add(
+        status["hold"],
+        "problem",
+        "hold",
+        "The hold line is active, so no credential is sent.",
+        "Check its wire, and its polarity in the pins setting.",
+    )
+    add(
+        status["listed"] == 0,
+        "problem",
+        "empty_list",
+        "The allow list is empty, so it admits nobody.",
+        "Send one with `rwdbridge flash --settings-only --allow FILE`.",
+    )
+    add(
+        not status["first_read_ms"] and not status["refused"],
+        "note",
+        "no_tag_yet",
+        f"No tag has been read yet. The module is set to read {_reads(status)}.",
+        "If you have shown one, it is of another type: set tag_type to match it.",
+    )
+    return found
+
+
+def summary(status: dict[str, Any]) -> str:
+    text = f"rwdbridge {status['version']} on {status['runtime']}"
+    if status.get("ready"):
+        text += f", {status['module']} module reading {_reads(status)}, format {status['format']}"
+        text += "" if status["listed"] is None else f", {status['listed']} listed"
+    return text
+
+
+def _reads(status: dict[str, Any]) -> str:
+    return " or ".join(status["reads"] or ["an unknown type"])
+
+
+def _fault(fault: str, status: dict[str, Any]) -> Finding:
+    if fault == "wrong_type":
+        what = f"tag_type is {status['tag_type']}, but the module or the tag is of another type."
+        what += f" The {status['module']} module reads {_reads(status)}."
+        cure = "Change tag_type, or on a QT run `rwdbridge module type` with the type you need."
+        return Finding("problem", fault, what, cure)
+    what, cure = _FAULTS.get(fault, (f"The bridge reports {fault}.", "Upgrade this command."))
+    return Finding("problem", fault, what.replace("{detail}", status["detail"].strip()), cure)

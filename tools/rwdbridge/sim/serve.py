@@ -1,0 +1,89 @@
+"""A simulated bridge that other programs can talk to, in real time."""
+
+import os
+import select
+import socket
+import time
+from contextlib import suppress
+
+from .rig import Rig
+
+_SLICE_MS = 5
+
+
+class Stream:
+    """The bridge's console, for a Client in this process. Reading it is what moves time on."""
+
+    def __init__(self, rig: Rig, paced: bool = True) -> None:
+        self._rig = rig
+        self._paced = paced
+
+    def write(self, data: bytes) -> None:
+        self._rig.engine.usb_write(data)
+
+    def read_until(self, ending: bytes = b"", size: int = 0) -> bytes:
+        started, before = time.monotonic(), self._rig.now_ms
+        self._rig.run(_SLICE_MS)
+        if self._paced:
+            time.sleep(max((self._rig.now_ms - before) / 1000 - (time.monotonic() - started), 0))
+        return self._rig.take_output()
+
+    def close(self) -> None:
+        pass
+
+
+class Server:
+    """The console on a loopback port (0 is any free one), or with None on a pty."""
+
+    def __init__(self, rig: Rig, port: int | None = 0) -> None:
+        self._stream = Stream(rig)
+        self._listener: socket.socket | None = None
+        self._sockets: list[socket.socket] = []
+        self._pty: tuple[int, ...] = ()
+        if port is None:
+            import tty
+
+            self._pty = os.openpty()
+            tty.setraw(self._pty[1])
+            os.set_blocking(self._pty[0], False)
+            self.address = os.ttyname(self._pty[1])
+        else:
+            self._listener = socket.create_server(("127.0.0.1", port))
+            self.address = f"socket://127.0.0.1:{self._listener.getsockname()[1]}"
+
+    def step(self) -> None:
+        """Run for a few milliseconds. What nobody reads is lost, as on USB."""
+        if self._listener:
+            for ready in select.select([self._listener, *self._sockets], [], [], 0)[0]:
+                self._on_ready(ready)
+        else:
+            with suppress(BlockingIOError):
+                self._stream.write(os.read(self._pty[0], 4096))
+        if output := self._stream.read_until():
+            for peer in self._sockets:
+                with suppress(OSError):
+                    peer.send(output)
+            if self._pty:
+                with suppress(BlockingIOError):
+                    os.write(self._pty[0], output)
+
+    def close(self) -> None:
+        for peer in filter(None, [self._listener, *self._sockets]):
+            peer.close()
+        for descriptor in self._pty:
+            os.close(descriptor)
+
+    def _on_ready(self, ready: socket.socket) -> None:
+        if ready is self._listener:
+            peer = ready.accept()[0]
+            peer.setblocking(False)
+            peer.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            self._sockets.append(peer)
+            return
+        data = b""
+        with suppress(OSError):
+            data = ready.recv(4096)
+        self._stream.write(data)
+        if not data:
+            self._sockets.remove(ready)
+            ready.close()

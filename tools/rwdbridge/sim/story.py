@@ -1,0 +1,107 @@
+"""Showing tags to a simulated bridge, and telling what happened."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import click
+
+from .. import frames, tags
+from .controller import Frame
+from .rig import Rig
+from .tags import Tag
+
+_WIDTH = 32  # bits on a line of the waveform
+
+
+def show(rig: Rig, tag: Tag) -> dict[str, Any]:
+    """Present one tag. Times are in ms from its arrival."""
+    arrived, first = rig.engine.clock.now, len(rig.controller.frames)
+    events = len(rig.messages())
+    rig.present(tag)
+    sent = rig.controller.frames[first:]
+    end = sent[0].start if sent else rig.engine.clock.now
+    reads = [e for e in rig.module.exchanges if arrived < e.ended <= end and len(e.reply) > 1]
+    return {
+        "tag": tags.show(tag.uid),
+        "type": tag.kind,
+        "uart": [
+            {
+                "ms": round((exchange.ended - arrived) / 1000, 1),
+                "sent": exchange.command.hex(" ").upper(),
+                "reply": exchange.reply.hex(" ").upper(),
+            }
+            for exchange in reads
+            if exchange.command != b"z"
+        ],
+        "frames": [_measure(rig, frame, arrived) for frame in sent],
+        "events": [message.get("event") for message in rig.messages()[events:]],
+    }
+
+
+def _measure(rig: Rig, frame: Frame, arrived: float) -> dict[str, Any]:
+    layout = rig.config.encoder.layout
+    good = layout is not None and frames.holds(layout, frame.bits)
+    return {
+        "bits": frame.bits,
+        "ms": round((frame.start - arrived) / 1000, 1),
+        "pulse_us": _span(frame.widths),
+        "interval_us": _span(frame.intervals),
+        "fields": frames.unpack(layout, frame.bits) if layout and good else None,
+    }
+
+
+def _span(times: list[float]) -> list[float]:
+    return [round(min(times), 1), round(max(times), 1)] if times else []
+
+
+def _step(name: str, text: str) -> str:
+    return click.style(f"{name:<12}", bold=True) + text
+
+
+def opening(rig: Rig, engine: str, ready_ms: float) -> Iterator[str]:
+    where = "the firmware on CPython" if engine == "host" else f"{engine} on an emulated RP2040"
+    yield _step("Bridge", f"{where}, ready {ready_ms:.0f} ms after power-up")
+    replies = [exchange.reply for exchange in rig.module.exchanges if exchange.command == b"z"]
+    name = replies[-1].decode().partition(")")[0] + ")" if replies else "no answer"
+    yield _step("Module", f'a model: "{name}"')
+
+
+def tell(rig: Rig, result: dict[str, Any]) -> Iterator[str]:
+    yield ""
+    printed = tags.spellings(bytes.fromhex(result["tag"]))["facility,card"]
+    yield _step("Tag", f"{result['tag']} ({result['type']}, printed as {printed}) enters the field")
+    for count, read in enumerate(result["uart"][: rig.config.values["confirm_reads"]]):
+        what = "the same again" if count else "read the ID"
+        line = f"{read['ms']:6.1f} ms  sent {read['sent']}, got {read['reply']}  ({what})"
+        yield _step("" if count else "UART", line)
+    for frame in result["frames"]:
+        yield from _waveform(frame)
+    if not result["frames"]:
+        if "denial" in result["events"]:
+            why = "the tag is not on the allow list"
+        elif "tag" in result["events"]:
+            why = "this format switches the output off"
+        else:
+            why = f"the module reads {rig.module.processor.mode} tags, and cannot see this one"
+        yield _step("Controller", f"sees nothing: {why}")
+
+
+def _waveform(frame: dict[str, Any]) -> Iterator[str]:
+    bits = frame["bits"]
+    yield _step("Wiegand", f"{frame['ms']:6.1f} ms  {len(bits)} bits")
+    for at in range(0, len(bits), _WIDTH):
+        part = bits[at : at + _WIDTH]
+        for line, colour in (("0", "green"), ("1", "white")):  # as the wires usually are
+            wave = "─" + "".join("┬─" if bit == line else "──" for bit in part)
+            yield f"        D{line}  " + click.style(wave, fg=colour)
+        yield " " * 13 + " ".join(part)
+    measured = [
+        f"{name} "
+        + " to ".join(f"{time:.1f}" for time in dict.fromkeys(frame[f"{name}_us"]))
+        + " µs"
+        for name in ("pulse", "interval")
+        if frame[f"{name}_us"]
+    ]
+    yield _step("Measured", ", ".join(measured))
+    seen = frames.in_words(frame["fields"]) if frame["fields"] else "a frame that is not a card"
+    yield _step("Controller", "sees " + click.style(seen, fg="green", bold=True))

@@ -1,0 +1,202 @@
+"""The ways to a board's files. Each writes a new file beside the old one, and then renames it."""
+
+import base64
+import hashlib
+import io
+import os
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, redirect_stdout, suppress
+from pathlib import Path
+from typing import Any, Protocol
+
+from bridge import CONFIG_FILE, LIST_FILE
+from bridge.transfer import CHUNK
+
+from . import files
+from .client import Client
+from .config import Config
+from .errors import UserError
+from .files import Files
+
+Progress = Callable[[int], object]  # takes the bytes done since the last call
+_PACKAGES = ("bridge", "microrwd", "wiegand")
+
+
+class Target(Protocol):
+    def read(self, name: str) -> bytes | None: ...
+    def exists(self, name: str) -> bool: ...
+    def write(self, new: Files, progress: Progress) -> None: ...
+
+
+def plan(target: Target, config: Config | None, allow: bytes | None, drop_list: bool) -> Files:
+    """The user's files to write, once they are known to work with those that stay."""
+    kept = None if config else target.read(CONFIG_FILE)
+    if kept is not None:
+        try:
+            config = Config.from_bytes(kept, f"the board's {CONFIG_FILE}")
+        except UserError as error:
+            raise UserError(f"{error}\nGive new settings with --config.") from None
+    config = config or Config()
+    config.require_list(allow is not None or not drop_list and target.exists(LIST_FILE))
+    return files.stored(config.data if kept is None else None, allow)
+
+
+def is_foreign(target: Target) -> bool:
+    """True if there is a program that is not ours, nor the greeting that CircuitPython comes with."""
+    program = target.read("code.py") or target.read("main.py") or b""
+    return program.strip() not in (b"", b'print("Hello World!")') and b"Supervisor" not in program
+
+
+def install(target: "Folder | Repl", firmware: Files, stored: Files, progress: Progress) -> None:
+    earlier = [package for package in _PACKAGES if firmware and target.exists("boards/pico.json")]
+    target.write(stored | firmware, progress)
+    for package in earlier:
+        for name in target.listing(package):
+            if f"{package}/{name}" not in firmware:  # an earlier .py would hide the new .mpy
+                target.remove(f"{package}/{name}")
+
+
+class Folder:
+    """A CIRCUITPY drive, or `build`'s output."""
+
+    def __init__(self, root: Path) -> None:
+        self._root = root
+
+    def read(self, name: str) -> bytes | None:
+        return (self._root / name).read_bytes() if self.exists(name) else None
+
+    def exists(self, name: str) -> bool:
+        return (self._root / name).exists()
+
+    def listing(self, folder: str) -> list[str]:
+        return [path.name for path in (self._root / folder).glob("*") if path.is_file()]
+
+    def write(self, new: Files, progress: Progress) -> None:
+        for name, data in new.items():
+            if self.read(name) != data:
+                files.write(self._root, {name: data})
+            progress(len(data))
+
+    def remove(self, name: str) -> None:
+        (self._root / name).unlink(missing_ok=True)
+
+
+class Console:
+    """A running bridge, which takes its settings and its list while the door keeps working."""
+
+    def __init__(self, client: Client) -> None:
+        self._client = client
+
+    def read(self, name: str) -> bytes | None:
+        data = b""
+        while piece := self._client.ask("read", file=name, offset=len(data))["data"]:
+            data += base64.b64decode(piece)
+        return None if piece is None else data
+
+    def exists(self, name: str) -> bool:
+        return self._client.ask("read", file=name, offset=0)["data"] is not None
+
+    def write(self, new: Files, progress: Progress) -> None:
+        for name, data in new.items():
+            for at in range(0, len(data), CHUNK):
+                piece = data[at : at + CHUNK]
+                self._client.ask(
+                    "write", file=name, offset=at, data=base64.b64encode(piece).decode()
+                )
+                progress(len(piece))
+            self._client.ask("commit", file=name, crc=zlib.crc32(data))
+
+
+class Repl:
+    """MicroPython, through mpremote. Use `repl`."""
+
+    def __init__(self, transport: Any) -> None:
+        self._transport = transport
+
+    def read(self, name: str) -> bytes | None:
+        return bytes(self._transport.fs_readfile(name)) if self.exists(name) else None
+
+    def exists(self, name: str) -> bool:
+        return self._transport.fs_exists(name)
+
+    def listing(self, folder: str) -> list[str]:
+        return self._transport.eval(f"os.listdir({folder!r})") if self.exists(folder) else []
+
+    def write(self, new: Files, progress: Progress) -> None:
+        """Nothing is renamed until everything has arrived."""
+        for folder in {name.rpartition("/")[0] for name in new} - {""}:
+            if not self.exists(folder):
+                self._transport.fs_mkdir(folder)
+        staged = []
+        try:
+            for name, data in new.items():
+                if self.exists(name) and self._holds(name, data):
+                    progress(len(data))
+                else:
+                    staged.append(name)
+                    self._stage(f"{name}.new", data, progress)
+        except OSError as error:  # such as a full file system
+            for name in staged:
+                self.remove(f"{name}.new")
+            cause = os.strerror(error.errno or 0)
+            raise UserError(
+                f"the board cannot store the files, so none was replaced: {cause}"
+            ) from None
+        self._transport.exec(f"for name in {staged!r}: os.rename(name + '.new', name)")
+
+    def remove(self, name: str) -> None:
+        if self.exists(name):
+            self._transport.fs_rmfile(name)
+
+    def _holds(self, name: str, data: bytes) -> bool:
+        return self._transport.fs_hashfile(name, "sha256") == hashlib.sha256(data).digest()
+
+    def _stage(self, name: str, data: bytes, progress: Progress) -> None:
+        done = 0
+
+        def advance(written: int, _total: int) -> None:
+            nonlocal done
+            progress(written - done)
+            done = written
+
+        self._transport.fs_writefile(name, data, 1024, advance)
+        if not self._holds(name, data):
+            raise UserError(f"{name} was damaged on its way, so nothing was replaced; try again")
+
+
+@contextmanager
+def repl(port: str) -> Iterator[Repl]:
+    """Stop the board's program for the length of the block, and always start it again."""
+    from mpremote.transport import TransportError
+    from mpremote.transport_serial import SerialTransport
+
+    try:
+        transport = SerialTransport(port, timeout=10)
+    except (TransportError, ValueError):
+        raise UserError(
+            f"cannot open {port}.\nCheck the cable, and that nothing else has it open."
+        ) from None
+    try:
+        with redirect_stdout(io.StringIO()):  # where mpremote prints what it could not follow
+            transport.enter_raw_repl(timeout_overall=30)
+        transport.exec("import os, sys")
+        name, chip = transport.eval("sys.implementation.name, os.uname().machine")
+        if name != "micropython":
+            raise UserError(f"{port} runs {name}; give its CIRCUITPY drive as --drive")
+        if "RP2040" not in chip:
+            raise UserError(f"{port} is a {chip}; rwdbridge needs an RP2040")
+        if transport.eval("getattr(sys.implementation, '_mpy', 0)") & 0xFF != 6:
+            raise UserError(f"{port} has a MicroPython that cannot load this firmware; use BOOTSEL")
+        yield Repl(transport)
+    except TransportError as error:
+        raise UserError(
+            f"MicroPython on {port} did not follow ({' '.join(str(error).split())[:100]}).\n"
+            "Reset the board and try again, or plug it in with BOOTSEL held."
+        ) from None
+    finally:
+        with suppress(OSError):
+            transport.exit_raw_repl()
+            transport.serial.write(b"\x04")  # a soft reset, which runs main.py and keeps the port
+        with suppress(OSError):
+            transport.close()
