@@ -1,4 +1,4 @@
-"""A key matrix on a PCF8574: rows on P0 to P3, columns on P4 to P7. A key joins one to the other."""
+"""A key matrix on a PCF8574: rows on P0 to P3, columns on P4 to P7. A key joins two pins."""
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

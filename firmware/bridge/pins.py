@@ -102,6 +102,6 @@ def _peripheral(
     if one % period != 0 or other % period != 1 or number_of(one) != number_of(other):
         kind = "UART" if first == "tx" else "I2C bus"
         raise ValueError(
-            f"pins: GP{one} and GP{other} are not {first} and {second} of one {kind}, as 4 and 5 are"
+            f"pins: GP{one} and GP{other} are not {first} and {second} of one {kind}, like 4 and 5"
         )
     return number_of(one)

@@ -22,12 +22,12 @@ if TYPE_CHECKING:
 
 
 def _pin(gpio: int) -> microcontroller.Pin:
-    return getattr(microcontroller.pin, f"GPIO{gpio}")
+    return getattr(microcontroller.pin, f"GPIO{gpio}")  # type: ignore[attr-defined]
 
 
 class Expander:
     def __init__(self, bus: busio.I2C, address: int) -> None:
-        self._device = I2CDevice(bus, address, probe=False)  # the first write is the probe
+        self._device: Any = I2CDevice(bus, address, probe=False)  # the first write probes
         self._byte = bytearray(1)
 
     def write(self, pins: int) -> None:

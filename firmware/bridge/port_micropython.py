@@ -72,7 +72,7 @@ class Port:
 
     def read_console(self) -> int:
         for _ in self._readable.ipoll(0):
-            sys.stdin.buffer.readinto(self._byte)  # type: ignore[attr-defined]
+            sys.stdin.buffer.readinto(self._byte)  # type: ignore[union-attr]
             return self._byte[0]
         return -1
 

@@ -11,6 +11,8 @@ class Presence:
         self._held = b""  # the tag that has counted and not yet gone
         self._misses = 0
         self._refusals = 0
+        self._candidate = b""
+        self._reads = 0  # of the candidate, in a row
         self.start(2)
 
     def start(self, confirm_reads: int) -> None:

@@ -40,7 +40,7 @@ def check(given: "dict[str, Any]", boards_dir: str) -> "dict[str, Any]":
     for key in given:
         if key not in names:
             raise unknown("setting", key, names)
-    settings = {}
+    settings: dict[str, Any] = {}
     for name, kind, limits, default, _ in SETTINGS:
         value = given.get(name, default)
         unset = value is None and default is None

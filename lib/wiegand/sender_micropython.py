@@ -42,9 +42,8 @@ class Sender(BaseSender):
         block, index = divmod(state_machine, 4)
         self._code = code
         self._pio = rp2.PIO(block)
-        self._machine = rp2.StateMachine(
-            state_machine, code, CLOCK_HZ, set_base=machine.Pin(d0), out_base=machine.Pin(d1)
-        )
+        self._machine = rp2.StateMachine(state_machine)
+        self._machine.init(code, freq=CLOCK_HZ, set_base=machine.Pin(d0), out_base=machine.Pin(d1))
         # STATUS_N, which asm_pio has no option for
         machine.mem32[_SM0_EXECCTRL + block * 0x100000 + index * 0x18] |= FIFO_WORDS
         self._machine.active(1)

@@ -70,7 +70,7 @@ class Client:
                     return message
             if self._received.endswith(b">>> "):
                 raise NoAnswerError(
-                    f"{self.port} is at the Python prompt: the bridge is stopped or not installed.\n"
+                    f"{self.port} is at the Python prompt: no bridge is running.\n"
                     "Reset the board, or run `rwdbridge flash`."
                 )
         raise NoAnswerError(

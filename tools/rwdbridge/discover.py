@@ -58,6 +58,15 @@ def named_drive(path: Path) -> Board:
     return board
 
 
+def drive_of(port: str) -> Path:
+    """The CIRCUITPY drive of the board on this serial port."""
+    numbers = {board.serial_number for board in serial_ports() if board.place == port} - {""}
+    for board in map(drive, mount_points()):
+        if board and board.serial_number in numbers:
+            return Path(board.place)
+    raise UserError(f"the CIRCUITPY drive of the board on {port} is not mounted")
+
+
 def boards() -> list[Board]:
     """A CircuitPython board has a drive and a port, and counts once."""
     drives = [board for board in map(drive, mount_points()) if board]

@@ -7,7 +7,22 @@ from wiegand import MAX_BITS, catalogue
 from wiegand.layout import Layout
 
 LETTERS = {"facility": "F", "card": "D", "issue": "I", "oem": "M", "type": "C", "terminal_id": "T"}
-_COMMONEST = ["h10301", "h10306", "plain32", "h10304", "c1k35s", "h10302", "plain40", "rwd26", "rwd34", "parity42", "xor44", "c1k48s", "rwd30", "actatek40"]
+_COMMONEST = [
+    "h10301",
+    "h10306",
+    "plain32",
+    "h10304",
+    "c1k35s",
+    "h10302",
+    "plain40",
+    "rwd26",
+    "rwd34",
+    "parity42",
+    "xor44",
+    "c1k48s",
+    "rwd30",
+    "actatek40",
+]
 _MOST_LOST_ZEROS = 12
 
 

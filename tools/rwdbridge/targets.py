@@ -43,7 +43,7 @@ def plan(target: Target, config: Config | None, allow: bytes | None, drop_list: 
 
 
 def is_foreign(target: Target) -> bool:
-    """True if there is a program that is not ours, nor the greeting that CircuitPython comes with."""
+    """True if there is a program that is neither ours nor CircuitPython's stock greeting."""
     program = target.read("code.py") or target.read("main.py") or b""
     return program.strip() not in (b"", b'print("Hello World!")') and b"Supervisor" not in program
 

@@ -1,4 +1,3 @@
-import json
 import time
 from typing import Any
 
@@ -26,19 +25,10 @@ def monitor(port: str | None, count: int | None, as_json: bool) -> None:
         try:
             while count != 0:
                 for event in client.events()[:count]:
-                    output.report(as_json, event, f"{time.strftime('%X')}  {_in_words(event)}")
+                    output.report(as_json, event, output.event_in_words(event))
                     count = count and count - 1
         except KeyboardInterrupt:
             pass
-
-
-def _in_words(event: dict[str, Any]) -> str:
-    details = [
-        f"{key} {value if isinstance(value, str) else json.dumps(value)}"
-        for key, value in sorted(event.items())
-        if key not in ("event", "count", "counters") and value != ""
-    ]
-    return f"{event['event']:<9} {', '.join(details)}"
 
 
 @click.command()

@@ -85,7 +85,8 @@ def _bit_map(layout: Layout) -> Iterator[str]:
     yield ""
     for field, positions in layout.fields.items():
         order = "" if list(positions) == sorted(positions) else f", in the order {list(positions)}"
-        yield f"{paint(field)}  {field}: {len(positions)} bits, 0 to {2 ** len(positions) - 1}{order}"
+        width = len(positions)
+        yield f"{paint(field)}  {field}: {width} bits, 0 to {2**width - 1}{order}"
     if layout.name == "actatek26":
         yield "A tag takes two of these frames: its high 16 bits, then its low 16."
 

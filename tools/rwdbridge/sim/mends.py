@@ -85,7 +85,7 @@ class UsbHost:
     ) -> None:
         self._usb = usb = chip.usb_ctrl
         self._cdc: Any = USBCDC(usb)
-        self._cdc.on_serial_data = on_data
+        self._cdc.on_serial_data = lambda data: on_data(bytes(data))
         self._reading = reading
         self._typed = bytearray()
         self._room = 0  # of the OUT transfer that is being held

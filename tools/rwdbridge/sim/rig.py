@@ -1,4 +1,4 @@
-"""A bridge on the bench: a board, a module, a keypad and a controller, wired as the settings say."""
+"""A bridge on the bench: board, module, keypad and controller, wired as the settings say."""
 
 import json
 from collections import defaultdict
@@ -107,7 +107,7 @@ class Rig:
         return self.frames[before:]
 
     def settle(self) -> None:
-        """Run until the wire has been idle for more than a gap, and a tag that left is forgotten."""
+        """Run until the wire has been idle for over a gap, and a tag that left is forgotten."""
         windows, started = self.module.windows, self.engine.clock.now
         self.run_until(lambda: self.module.windows >= windows + 5, 4000)
         frames = self.controller.frames

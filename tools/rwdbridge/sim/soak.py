@@ -1,7 +1,7 @@
 """Many presentations under random faults, on the host engine: python -m rwdbridge.sim.soak
 
 Each round shows a new tag. Half of the rounds have one fault, which starts at a random moment and
-lasts up to 4 s. A tag then stays until it is sent, or for 4 s past the fault's end, when it is lost.
+lasts up to 4 s. A tag then stays until it is sent, and is lost 4 s after the fault's end.
 """
 
 import json

@@ -1,0 +1,185 @@
+"""The benchmark's measurements. Each yields its figures."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from random import Random
+from statistics import mean
+from typing import Any, NamedTuple
+
+from rwdbridge import allowlist
+from rwdbridge.config import Config
+from rwdbridge.sim.controller import Controller, Frame
+from rwdbridge.sim.engine import VirtualClock
+from rwdbridge.sim.module import Module
+from rwdbridge.sim.processor import Processor
+from rwdbridge.sim.rig import Rig
+from rwdbridge.sim.tags import Tag
+
+HEAP_LIMIT = 48 * 1024
+FRAME = "00101001110011010101101001"
+TAG = Tag(bytes.fromhex("2C07539AB4"))
+# The slowest format to encode: every bit there is, under eight parity bits.
+WIDEST = {
+    "format": "template",
+    "template": {
+        "data": "X" * 8 + "D" * 120,
+        "parity": ["X" * at + "E" + "X" * (7 - at) + "D" * 120 for at in range(8)],
+    },
+}
+DOOR = {"relay_ms": 1000, "tamper_frame": "11110000", "alive_frame": "1010", "alive_s": 3600}
+
+
+class Figure(NamedTuple):
+    name: str
+    value: float
+    limit: float | None = None
+
+
+def _script(runtime: str, name: str) -> dict[str, bytes | None]:
+    main = "main.py" if runtime == "micropython" else "code.py"
+    return {main: (Path(__file__).parent / name).read_bytes()}
+
+
+def _door(
+    runtime: str, settings: dict, listed: int, delay: int, **more: Any
+) -> tuple[Rig, list[Tag]]:
+    """A bridge with `listed` tags on its list, if any, and a polling delay of `delay` steps."""
+    random = Random(1)
+    ids = [random.randbytes(5) for _ in range(listed or 1000)]
+    module = Processor("qt", "em4100")
+    module.eeprom[0] = delay
+    allow = allowlist.pack(set(ids)) if listed else None
+    rig = Rig(runtime, Config(settings), module, allow=allow, **more)
+    if "tamper" in rig.pins:
+        rig.set_line("tamper", False)
+    return rig, [Tag(uid) for uid in ids]
+
+
+def _heap(rig: Rig) -> int:
+    """In use after the collection that follows a request."""
+    rig.request("status")
+    rig.run(300)
+    return rig.request("status")["heap"]
+
+
+def timing(runtime: str) -> Iterator[Figure]:
+    rig = Rig(runtime, changed=_script(runtime, "senders.py"))
+    rig.module.power(False)
+    while b"THE END" not in rig.engine.usb_output[-200:]:
+        assert b"Traceback" not in rig.engine.usb_output[-400:], rig.engine.usb_output[-400:]
+        rig.engine.usb_write(b"" if runtime == "circuitpython" else b"x")
+        rig.run(100)
+    sleeper = Controller(40_000)
+    edges = [(time, gpio - 8, level == 1) for gpio in (8, 9) for time, level in rig.levels[gpio]]
+    for time, line, low in sorted(edges):
+        sleeper.edge(line, low, time)
+    for name, frames, limit in (("PIO", rig.controller.frames, 1), ("sleep", sleeper.frames, None)):
+        assert [frame.bits for frame in frames] == [FRAME] * (200 if limit else 20)
+        half = len(frames) // 2
+        for load, part in (("quiet", frames[:half]), ("under load", frames[half:])):
+            pulse = max(abs(width - 50) for frame in part for width in frame.widths)
+            interval = max(abs(gap - 2000) for frame in part for gap in frame.intervals)
+            yield Figure(f"{name}, {load}, worst pulse error, us", round(pulse, 2), limit)
+            yield Figure(f"{name}, {load}, worst interval error, us", round(interval, 2), limit)
+
+
+def _latency_ms(rig: Rig, frame: Frame) -> float:
+    reply = next(e for e in reversed(rig.module.exchanges) if e.ended <= frame.start)
+    assert len(reply.reply) > 1
+    return (frame.start - reply.ended) / 1000
+
+
+def latency(runtime: str) -> Iterator[Figure]:
+    """At polling delay 0, where there is least time to prepare in."""
+    cases = (
+        ("defaults", {}, 0, HEAP_LIMIT),
+        ("10,000 listed, 128 bits", WIDEST | DOOR, 10_000, HEAP_LIMIT),
+        ("50,000 listed, keypad", DOOR | {"keypad": "3x4"}, 50_000, HEAP_LIMIT),
+    )
+    for name, settings, listed, heap_limit in cases:
+        rig, tags = _door(runtime, settings, listed, 0)
+        limit = 1000 if runtime == "micropython" and not listed else None
+        yield Figure(f"{name}: ready after, ms", round(rig.boot(20_000).now_ms), limit)
+        rig.run(200)
+        unused = rig.module.unused_windows
+        for tag in tags[:12]:
+            assert len(rig.present(tag)) == 1
+        worst = max(_latency_ms(rig, frame) for frame in rig.controller.frames)
+        yield Figure(f"{name}: last byte to first pulse, worst of 12, ms", round(worst, 2), 3)
+        yield Figure(f"{name}: heap, bytes", _heap(rig), heap_limit)
+        yield Figure(f"{name}: unused windows", rig.module.unused_windows - unused, 0)
+
+
+def _arrivals(rig: Rig) -> float:
+    """The mean wait, over arrivals spread evenly across the driver's cycle."""
+    exchanges, waits = rig.module.exchanges, []
+    for step in range(16):
+        rig.run_until(lambda: [len(e.reply) for e in list(exchanges)[-4:]] == [1] * 4, 5000)
+        cycle, count = exchanges[-1].sent - exchanges[-2].sent, len(rig.frames)
+        arrives = exchanges[-1].sent + cycle * (2 + (step + 0.5) / 16)
+        rig.run((arrives - rig.engine.clock.now) / 1000)
+        rig.module.tag = TAG
+        assert rig.run_until(lambda count=count: len(rig.frames) > count, 2000)
+        waits.append(rig.controller.frames[-1].start - arrives)
+        rig.module.tag = None
+        rig.run(300)
+    return round(mean(waits) / 1000, 1)
+
+
+def _least_ms() -> float:
+    """The same for a driver that takes no time at all, run against the same model."""
+    waits = []
+    for step in range(16):
+        clock = VirtualClock()
+        module = Module(clock, Processor("qt", "em4100"))
+        module.on_cts = lambda busy, m=module: busy or [m.receive(byte) for byte in b"R\0"]
+        module.power(True)
+        clock.advance(500_000)
+        cycle = module.exchanges[-1].sent - module.exchanges[-2].sent
+        arrives = module.exchanges[-1].sent + cycle * (2 + (step + 0.5) / 16)
+        clock.advance(arrives - clock.now)
+        module.tag = TAG
+        clock.advance(500_000)
+        waits.append([e for e in module.exchanges if len(e.reply) > 1][1].ended - arrives)
+    return round(mean(waits) / 1000, 1)
+
+
+def arrival(runtime: str) -> Iterator[Figure]:
+    yield Figure("tag to first pulse, the bridge, mean ms", _arrivals(Rig(runtime).boot()))
+    if runtime == "micropython":
+        yield Figure("tag to first pulse, the least possible, mean ms", _least_ms())
+        rig = Rig(runtime, changed=_script(runtime, "fixed_wait.py")).boot()
+        yield Figure("tag to first pulse, a fixed 150 ms wait, mean ms", _arrivals(rig))
+
+
+def idle(runtime: str) -> Iterator[Figure]:
+    settings = DOOR | {"keypad": "3x4"}
+    rig, tags = _door(runtime, settings, 100, 20, changed=_script(runtime, "idle_loop.py"))
+    for count, phase in enumerate(("an empty field", "a held tag"), 1):
+
+        def results() -> list[int]:
+            return [message["allocated"] for message in rig.messages() if "allocated" in message]
+
+        assert rig.run_until(lambda count=count: len(results()) == count, 20_000)
+        yield Figure(f"allocated in 600 turns with {phase}, bytes", results()[-1], 0)
+        rig.module.tag = tags[0]
+    assert len(rig.frames) == 1
+
+
+def growth(runtime: str, presentations: int) -> Iterator[Figure]:
+    """Each tag is replaced by the next as its frame starts, at the fastest timing there is."""
+    rig, tags = _door(runtime, {"interval_us": 200, "frame_gap_ms": 10}, 0, 0)
+    rig.boot()
+
+    def show(batch: list[Tag]) -> int:
+        for tag in batch:
+            count, rig.module.tag = len(rig.controller.frames), tag
+            assert rig.run_until(lambda count=count: len(rig.controller.frames) > count, 1000, 2)
+        rig.module.tag = None
+        rig.settle()
+        return min(_heap(rig) for _ in range(3))
+
+    before = show(tags[-10:])
+    after = show(tags[:presentations])
+    assert len(rig.frames) == presentations + 10
+    yield Figure(f"heap growth over {presentations} presentations, bytes", after - before, 0)

@@ -1,0 +1,50 @@
+import threading
+import webbrowser
+from contextlib import ExitStack, closing, suppress
+from pathlib import Path
+
+import click
+
+from .. import output
+from ..client import Client
+from ..config import Config
+from ..errors import UserError
+from ..sim import scene
+from ..sim.rig import Rig
+from ..sim.serve import Stream
+from ..ui.api import Api
+from ..ui.connection import Connection
+from ..ui.server import Server
+from . import options
+
+
+@click.command()
+@click.option("--port", help="A real bridge's serial port. Default: a simulated bridge.")
+@options.config
+@click.option("--listen", type=click.IntRange(0, 65535), default=0, help="Default: any free port.")
+@click.option("--no-browser", is_flag=True, help="Only print the address.")
+@options.as_json
+def ui(
+    port: str | None, config_file: Path | None, listen: int, no_browser: bool, as_json: bool
+) -> None:
+    """Set up a bridge from a web page, served on this computer only."""
+    with ExitStack() as stack:
+        if port:
+            if config_file:
+                raise UserError("--config is for the simulated bridge; a real one has its own")
+            with Client(port) as client:
+                client.ask("status")
+            connection = Connection(lambda: Client(port))
+        else:
+            config = Config.load(config_file)
+            config.require_list(False)
+            module = scene.module_for(scene.tag_for(scene.demo_tag(config), config), config)
+            rig = stack.enter_context(Rig("host", config, module))
+            connection = Connection(lambda: Client("the simulator", stream=Stream(rig)), rig)
+        stack.enter_context(closing(connection))
+        server = stack.enter_context(Server(Api(connection), listen))
+        output.report(as_json, {"url": server.url}, f"Open {server.url}\nCtrl-C stops.")
+        if not no_browser:  # in a thread, because some browsers' launchers wait
+            threading.Thread(target=webbrowser.open, args=(server.url,), daemon=True).start()
+        with suppress(KeyboardInterrupt):
+            server.serve_forever()

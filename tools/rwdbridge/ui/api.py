@@ -1,0 +1,152 @@
+"""What the page can ask. Each method takes the request's JSON, and gives JSON or a download."""
+
+from typing import Any
+
+from bridge import CONFIG_FILE, LIST_FILE, settings
+from wiegand.template import TemplateError, letters
+
+from .. import allowlist, bundle, discover, doctor, files, finder, frames, tags, targets
+from ..client import Client
+from ..config import Config
+from ..errors import UserError
+from ..sim import scene
+from . import form
+from .connection import Connection
+
+Json = dict[str, Any]
+_SHOWN_US = 900_000
+
+
+class Api:
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+
+    def start(self, body: Json) -> Json:
+        """The form, filled from the bridge. If that fails, the page must say so: saving the blank
+        form would replace settings that nobody has seen."""
+        given, warning = {}, ""
+        try:
+            with self._connection.client() as client:
+                given = settings.parse(targets.Console(client).read(CONFIG_FILE) or b"")
+        except (UserError, ValueError) as error:
+            warning = f"The bridge's settings could not be read, so these are defaults: {error}"
+        return {
+            "fields": form.fields(),
+            "form": form.to_form(given),
+            "warning": warning,
+            "simulated": self._connection.rig is not None,
+            "tag": tags.show(scene.DEMO_TAG),
+        }
+
+    def preview(self, body: Json) -> Json:
+        try:
+            config = _config(body)
+            sent = tags.frames(config.encoder, tags.parse(str(body["tag"])))
+        except TemplateError as error:
+            strings = body["form"]["template"]
+            text = letters([strings["data"], *strings.get("parity", [])][error.string])
+            at = {"string": error.string, "position": error.position, "letters": text}
+            return {"error": str(error), "at": at}
+        except ValueError as error:
+            return {"error": str(error)}
+        layout = config.encoder.layout
+        if layout is None:
+            return {"frames": [], "about": "The output is off: no frames are sent."}
+        about = f"{layout.bits} bits"
+        if layout.name != "template":
+            about += ", used by {used_by}. Evidence: {evidence}".format(**frames.facts(layout.name))
+        return {
+            "about": about,
+            "frames": [
+                {"bits": frame, "shown": frames.in_words(frames.unpack(layout, frame))}
+                for frame in sent
+            ],
+            "roles": frames.roles(layout),
+            "parity": [{"bit": at, "covers": list(over)} for at, _, over in layout.parity],
+            "timing": "{pulse_us} µs pulses, {interval_us} µs apart".format(**config.values),
+        }
+
+    def identify(self, body: Json) -> Json:
+        pairs = [(tags.parse(str(tag)), str(shown)) for tag, shown in body["pairs"]]
+        return {
+            "matches": [
+                {
+                    "title": ", ".join(f"{key} {value}" for key, value in match["config"].items()),
+                    "reason": f"{match['bits']} bits: {match['reason']}",
+                    "changes": form.changes_for(match["config"]),
+                }
+                for match in finder.identify(pairs)
+            ]
+        }
+
+    def save(self, body: Json) -> Json:
+        config = _config(body)
+        with self._connection.client() as client:
+            _store(client, targets.plan(targets.Console(client), config, None, False))
+        return {"message": "Saved. The bridge has started again with these settings."}
+
+    def config(self, body: Json) -> bytes:
+        return _config(body).data
+
+    def uf2(self, body: Json) -> bytes:
+        """With the bridge's allow list: without it, the new board would send every tag."""
+        config = _config(body)
+        with self._connection.client() as client:
+            allow = targets.Console(client).read(LIST_FILE)
+        return bundle.build(config, allow)
+
+    def live(self, body: Json) -> Json:
+        connection = self._connection
+        status = connection.status
+        return {
+            "summary": doctor.summary(status) if status else connection.error,
+            "findings": [finding._asdict() for finding in doctor.examine(status)] if status else [],
+            "last_tag": status.get("last_tag", "") if status else "",
+            "has_list": bool(status and status.get("listed") is not None),
+            "events": [e for e in list(connection.events) if e["number"] > int(body["after"])],
+        }
+
+    def allow(self, body: Json) -> Json:
+        """The page names the tag, so that one shown a moment later is not added in its place."""
+        tag = tags.parse(str(body["tag"]))
+        with self._connection.client() as client:
+            old = targets.Console(client).read(LIST_FILE)
+            if old is None and body.get("start_list") is not True:
+                raise UserError("the bridge has no allow list, and starting one shuts others out")
+            entries = allowlist.unpack(old) if old is not None else set()
+            entries.add(allowlist.entry(tag))
+            _store(client, {LIST_FILE: allowlist.pack(entries)})
+        return {
+            "message": f"{tags.show(tag)} is on the allow list, which now holds {len(entries)}."
+        }
+
+    def show(self, body: Json) -> Json:
+        rig = self._connection.rig
+        if rig is None:
+            raise UserError("this is a real bridge: hold a tag to its antenna")
+        with self._connection.client() as client:
+            config = Config.from_bytes(
+                targets.Console(client).read(CONFIG_FILE) or b"", CONFIG_FILE
+            )
+            tag = scene.tag_for(tags.parse(str(body["tag"])), config)
+            scene.suit_module(rig, tag, config)
+            rig.module.tag = tag
+
+            def leave() -> None:
+                if rig.module.tag is tag:
+                    rig.module.tag = None
+
+            rig.engine.clock.after(_SHOWN_US, leave)
+        return {}
+
+
+def _config(body: Json) -> Config:
+    return Config(form.from_form(body["form"]))
+
+
+def _store(client: Client, new: files.Files) -> None:
+    """CircuitPython's files can be written only through its drive."""
+    target: targets.Target = targets.Console(client)
+    if client.ask("status")["runtime"] == "circuitpython":
+        target = targets.Folder(discover.drive_of(client.port))
+    target.write(new, lambda done: None)
