@@ -35,8 +35,8 @@ class Stream:
 class Server:
     """The console on a loopback port (0 is any free one), or with None on a pty."""
 
-    def __init__(self, rig: Rig, port: int | None = 0) -> None:
-        self._stream = Stream(rig)
+    def __init__(self, rig: Rig, port: int | None = 0, paced: bool = True) -> None:
+        self._stream = Stream(rig, paced)
         self._listener: socket.socket | None = None
         self._sockets: list[socket.socket] = []
         self._pty: tuple[int, ...] = ()

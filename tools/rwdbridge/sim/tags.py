@@ -63,7 +63,9 @@ class Tag:
             return bool(self.pages[3][0] & (0x80, 0x80, 0x40, 0x20, 0x20, 0x10, 0x10)[page - 1])
         con0, con1, con2, _ = self.pages[1]
         if self.kind == "hitag1":
-            return not con1 & 0x10 if page == 1 else page >= 8 and not con0 >> 7 - page // 4 & 1
+            if page == 1:
+                return not con1 & 0x10
+            return 8 <= page < 32 and not con0 >> 7 - page // 4 & 1  # blocks 2 to 7
         if page in (2, 3):
             return bool(con1 & 1)
         return any(con2 >> bit & 1 and page in range(*span) for bit, span in enumerate(_CON2_PAGES))

@@ -1,0 +1,150 @@
+"""A bridge with the default settings, on each engine. The tests share one boot."""
+
+from itertools import pairwise
+
+import pytest
+from support import ALICE, ALICE_FRAME, BOB, BOB_FRAME, h10301, only, tag
+
+from rwdbridge.sim.processor import Processor
+from rwdbridge.sim.rig import Rig
+
+
+@pytest.fixture(scope="module")
+def booted(engine):
+    with Rig(engine) as rig:
+        rig.ready_ms = rig.boot().now_ms
+        rig.at_ready = rig.frames, dict(rig.controller.low_since)
+        yield rig
+
+
+@pytest.fixture
+def rig(booted):
+    booted.controller.frames.clear()
+    yield booted
+    booted.module.tag = None
+    booted.settle()
+    assert not booted.controller.overlaps
+    assert not booted.module.outside_window
+    assert len(booted.events("start")) <= 1
+
+
+def reads(rig, count):
+    """Run until the module has given this many more replies."""
+    target = len(rig.module.exchanges) + count
+    assert rig.run_until(lambda: len(rig.module.exchanges) >= target, 4000, 2)
+
+
+def test_power_up_moves_no_line_and_writes_no_eeprom(booted, engine):
+    assert booted.at_ready == ([], {})
+    assert booted.module.processor.writes == []
+    assert booted.events("ready")[0]["module"] == "qt"
+    assert booted.ready_ms < 1000 or engine == "circuitpython"  # which itself waits for a second
+
+
+def test_a_held_tag_gives_one_exact_frame(rig):
+    rig.module.tag = ALICE
+    rig.run(900)
+    (frame,) = rig.controller.frames
+    assert frame.bits == ALICE_FRAME == "00101001110011010101101001"
+    assert all(abs(width - 50) < 1 for width in frame.widths)
+    assert all(abs(gap - 2000) < 1 for gap in frame.intervals)
+    assert rig.events("tag")[-1]["tag"] == "2C07539AB4"
+    assert rig.events("frame")[-1]["bits"] == ALICE_FRAME
+
+
+def test_two_missed_reads_are_not_a_new_showing_but_three_are(rig):
+    for shown, count in ((ALICE, 4), (None, 2), (ALICE, 5)):
+        rig.module.tag = shown
+        reads(rig, count)
+    assert rig.frames == [ALICE_FRAME]
+    for shown, count in ((None, 3), (ALICE, 4)):
+        rig.module.tag = shown
+        reads(rig, count)
+    assert rig.frames == [ALICE_FRAME] * 2
+
+
+def test_one_read_is_not_enough(rig):
+    reads(rig, 1)
+    for shown in (ALICE, BOB, ALICE, None, ALICE, None):
+        rig.module.tag = shown
+        reads(rig, 1)
+    assert rig.frames == []
+
+
+def test_a_second_tag_straight_after_the_first_is_neither_lost_nor_merged(rig):
+    reads(rig, 1)
+    for shown in (ALICE, BOB):
+        rig.module.tag = shown
+        reads(rig, 2)
+    rig.module.tag = None
+    rig.settle()
+    assert rig.frames == [ALICE_FRAME, BOB_FRAME]
+    first, second = rig.controller.frames
+    assert second.start - first.end >= 250_000
+
+
+def test_a_host_that_does_not_read_delays_no_frame(rig):
+    rig.engine.usb_reading = False
+    rig.engine.usb_write(b'{"do": "status"}\n' * 4)  # replies enough to fill every buffer
+    rig.run(400)
+    unused = rig.module.unused_windows
+    assert rig.present(BOB) == [BOB_FRAME]
+    start = rig.controller.frames[0].start
+    assert min(start - e.ended for e in rig.module.exchanges if e.ended <= start) < 3000
+    assert rig.module.unused_windows == unused
+    rig.engine.usb_reading = True
+    assert rig.request("status")["ready"]
+
+
+def test_requests_are_served_while_the_door_works(rig):
+    rig.module.tag = ALICE
+    assert rig.request("module", bytes="53")["bytes"] == "D6"
+    rig.run(300)
+    assert rig.request("send", card=77)["frames"] == [h10301(0, 77)]
+    rig.settle()
+    assert rig.frames == [ALICE_FRAME, h10301(0, 77)]
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        (b'{"do": "send", "card": 1' + b" " * 500 + b"}", "at most 512 bytes"),
+        (b'{"do": "send", "card": 12 34}', "one JSON object"),
+        (b'{"do": "send", "card": 1, "card": 2}', "one JSON object"),
+        (b"\xff\xfe{{[", "one JSON object"),
+        (b"[" * 400, "one JSON object"),
+        (b'{"do": "send", "card": 65536}', "0 to 65535"),
+    ],
+    ids=["long", "garbled", "twice", "binary", "nested", "too big"],
+)
+def test_a_bad_line_is_refused(rig, line, words):
+    seen = len(rig.messages())
+    rig.engine.usb_write(line + b"\n")
+    assert rig.run_until(lambda: [m for m in rig.messages()[seen:] if "ok" in m], 2000)
+    assert words in rig.messages()[-1]["error"] and rig.frames == []
+
+
+@only("host", "micropython")
+def test_no_window_is_left_unused_at_polling_delay_0(rig):
+    rig.module.processor.eeprom[0] = 0
+    unused = rig.module.unused_windows
+    assert rig.present(ALICE) == [ALICE_FRAME]
+    assert rig.module.unused_windows == unused
+    gaps = [b.sent - a.ended for a, b in pairwise(list(rig.module.exchanges)[-10:])]
+    assert max(gaps) < 5000  # the first half of the window
+    rig.module.processor.eeprom[0] = 20
+
+
+@pytest.mark.parametrize(
+    ("version", "kind", "uid", "frame"),
+    [
+        ("qt", "hitag2", "5E81C6D3", h10301(0x81, 0xC6D3)),
+        ("mifare", "mifare", "04112233445566", h10301(0x44, 0x5566)),
+        ("qt", "em4100", "2C07539AB4", ALICE_FRAME),  # which the other tests need back
+    ],
+)
+def test_another_module_is_identified_and_read(rig, version, kind, uid, frame):
+    rig.module.processor = Processor(version, kind)
+    rig.module.power(True)
+    assert rig.present(tag(uid, kind)) == [frame]
+    rig.module.outside_window.clear()  # a command was on its way as the module went

@@ -1,0 +1,103 @@
+"""The keypad; on the chip, through its I2C. Those tests share one boot."""
+
+import pytest
+from support import ADATIS, ALICE, ALICE_FRAME, h10301
+
+from rwdbridge.config import Config
+from rwdbridge.sim.rig import Rig
+
+
+def type_keys(rig, keys, down_ms=40, up_ms=40):
+    for key in keys:
+        rig.keypad.down.add(key)
+        rig.run(down_ms)
+        rig.keypad.down.discard(key)
+        rig.run(up_ms)
+
+
+def typed(keys, **settings):
+    with Rig("host", Config({"keypad": "4x4"} | settings)).boot() as rig:
+        type_keys(rig, keys)
+        rig.run(400 * len(keys))
+        return rig.frames
+
+
+@pytest.fixture(scope="module")
+def booted(engine):
+    settings = {"keypad": "4x4", "keypad_mode": "pin", "facility": 83, "pin_timeout_s": 1}
+    with Rig(engine, Config(settings)).boot() as rig:
+        yield rig
+
+
+@pytest.fixture
+def rig(booted):
+    booted.controller.frames.clear()
+    booted.run(300)
+    return booted
+
+
+def test_a_fast_pin_is_sent_in_the_card_format_and_never_logged(rig):
+    seen = len(rig.engine.usb_output)
+    type_keys(rig, "9*47110#")
+    rig.run(200)
+    assert rig.frames == [h10301(83, 47110)]
+    log = bytes(rig.engine.usb_output[seen:])
+    assert b'"pin"' in log and b"4711" not in log and rig.frames[0].encode() not in log
+
+
+def test_a_pause_clears_the_entry(rig):
+    type_keys(rig, "12")
+    rig.run(1000)
+    type_keys(rig, "3#")
+    rig.run(100)
+    assert rig.frames == [h10301(83, 3)]
+
+
+@pytest.mark.parametrize("keys", ["65536#", "1A2#"])
+def test_a_pin_that_does_not_fit_is_refused_with_three_beeps(rig, keys):
+    type_keys(rig, keys[:-1])
+    changes = rig.levels[rig.pins["buzzer"][0]]
+    seen = len(changes)
+    type_keys(rig, "#", up_ms=700)
+    assert rig.frames == [] and [level for _, level in changes[seen:]] == [1, 0] * 3
+
+
+@pytest.mark.parametrize("trouble", [{"present": False}, {"bus_stuck": True}, {"grounded": 0x10}])
+def test_a_missing_or_stuck_keypad_never_stops_the_cards(rig, trouble):
+    sound = {name: getattr(rig.keypad, name) for name in trouble}
+    vars(rig.keypad).update(trouble)
+    rig.run(100)
+    assert rig.present(ALICE) == [ALICE_FRAME]
+    vars(rig.keypad).update(sound)
+    assert rig.run_until(lambda: len(rig.events("fault")) == len(rig.events("recovery")), 4000)
+    rig.run(50)
+    type_keys(rig, "5#")
+    rig.run(100)
+    assert rig.frames == [ALICE_FRAME, h10301(83, 5)]
+
+
+def test_4_bit_bursts_lose_no_key_when_typing_outruns_the_wire():
+    assert typed("0123456789*#AD") == [f"{key:04b}" for key in (*range(13), 15)]
+
+
+def test_8_bit_bursts():
+    assert [int(frame, 2) for frame in typed("10*#", keypad_mode="8bit")] == [0xE1, 0xF0, 0x5A, 0x4B]
+
+
+def test_a_3x4_keypad_has_no_fourth_column():
+    assert typed("A3", keypad="3x4") == ["0011"]
+
+
+def test_a_template_gets_the_pin_credential_type():
+    assert typed("1234#", keypad_mode="pin", **ADATIS) == ["00011101000000100110100100"]
+
+
+def test_bounce_is_one_key_overlap_is_two_and_a_ghost_is_none():
+    with Rig("host", Config({"keypad": "4x4"})).boot() as rig:
+        type_keys(rig, "77", 2, 2)
+        for down in ("7", "78", "8", "", "1", "12", "124", ""):  # 1, 2 and 4 make 5 look down too
+            rig.keypad.down = set(down)
+            rig.run(50)
+        rig.run(2000)
+        assert [int(frame, 2) for frame in rig.frames] == [7, 8, 1, 2]
+        assert rig.events("frame") == []

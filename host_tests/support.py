@@ -1,0 +1,88 @@
+"""What several test files share. Expected frames are worked out here without the encoder."""
+
+import json
+import shutil
+import subprocess
+import sys
+import threading
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+
+from rwdbridge.sim.serve import Server
+from rwdbridge.sim.tags import Tag
+
+ROOT = Path(__file__).parents[1]
+
+
+def only(*engines):
+    return pytest.mark.parametrize("engine", engines, indirect=True)
+
+
+def tag(text, kind=""):
+    return Tag(bytes.fromhex(text), kind)
+
+
+def wrap(bits):
+    """Even parity over the first half in front, odd parity over the second behind."""
+    half = len(bits) // 2
+    return f"{bits[:half].count('1') % 2}{bits}{1 - bits[half:].count('1') % 2}"
+
+
+def h10301(facility, card):
+    return wrap(f"{facility:08b}{card:016b}")
+
+
+ALICE, ALICE_FRAME = tag("2C07539AB4"), h10301(83, 39604)  # printed on it: 083,39604
+BOB, BOB_FRAME = tag("0100120D80"), h10301(0x12, 0x0D80)
+
+ADATIS = {
+    "format": "template",
+    "terminal_id": 26,
+    "template": {
+        "data": "XCCCTTTTTDDDDDDDDDDDDDDDDX",
+        "parity": ["EDDDDDDDDDDDDXXXXXXXXXXXXX", "XXXXXXXXXXXXXDDDDDDDDDDDDO"],
+    },
+}
+
+
+def tool(name):
+    path = shutil.which(name, path=Path(sys.executable).parent) or shutil.which(name)
+    if not path:
+        pytest.skip(f"{name} is not installed")
+    return path
+
+
+def on_micropython(folder, script, given=None):
+    """Run a script on the real interpreter, in `folder`. It gets `given`, and sets `result`."""
+    (folder / "given.json").write_text(json.dumps(given))
+    whole = f'import json\ngiven = json.load(open("given.json"))\n{script}\nprint(json.dumps(result))'
+    done = subprocess.run(
+        [tool("micropython"), "-X", "heapsize=16M", "-c", whole],
+        cwd=folder,
+        capture_output=True,
+        text=True,
+        timeout=60,
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    return json.loads(done.stdout)
+
+
+@contextmanager
+def served(rig, port=0, paced=False):
+    """The rig behind a loopback port, or with None a pty. Gives the address for --port."""
+    server, stop = Server(rig, port, paced), threading.Event()
+
+    def serve():
+        while not stop.wait(0.0002):
+            server.step()
+
+    thread = threading.Thread(target=serve)
+    thread.start()
+    try:
+        yield server.address
+    finally:
+        stop.set()
+        thread.join()
+        server.close()
