@@ -92,11 +92,11 @@ def _latency_ms(rig: Rig, frame: Frame) -> float:
 def latency(runtime: str) -> Iterator[Figure]:
     """At polling delay 0, where there is least time to prepare in."""
     cases = (
-        ("defaults", {}, 0, HEAP_LIMIT),
-        ("10,000 listed, 128 bits", WIDEST | DOOR, 10_000, HEAP_LIMIT),
-        ("50,000 listed, keypad", DOOR | {"keypad": "3x4"}, 50_000, HEAP_LIMIT),
+        ("defaults", {}, 0),
+        ("10,000 listed, 128 bits", WIDEST | DOOR, 10_000),
+        ("50,000 listed, keypad", DOOR | {"keypad": "3x4"}, 50_000),
     )
-    for name, settings, listed, heap_limit in cases:
+    for name, settings, listed in cases:
         rig, tags = _door(runtime, settings, listed, 0)
         limit = 1000 if runtime == "micropython" and not listed else None
         yield Figure(f"{name}: ready after, ms", round(rig.boot(20_000).now_ms), limit)
@@ -106,7 +106,7 @@ def latency(runtime: str) -> Iterator[Figure]:
             assert len(rig.present(tag)) == 1
         worst = max(_latency_ms(rig, frame) for frame in rig.controller.frames)
         yield Figure(f"{name}: last byte to first pulse, worst of 12, ms", round(worst, 2), 3)
-        yield Figure(f"{name}: heap, bytes", _heap(rig), heap_limit)
+        yield Figure(f"{name}: heap, bytes", _heap(rig), HEAP_LIMIT)
         yield Figure(f"{name}: unused windows", rig.module.unused_windows - unused, 0)
 
 

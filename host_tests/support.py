@@ -57,7 +57,9 @@ def tool(name):
 def on_micropython(folder, script, given=None):
     """Run a script on the real interpreter, in `folder`. It gets `given`, and sets `result`."""
     (folder / "given.json").write_text(json.dumps(given))
-    whole = f'import json\ngiven = json.load(open("given.json"))\n{script}\nprint(json.dumps(result))'
+    whole = (
+        f'import json\ngiven = json.load(open("given.json"))\n{script}\nprint(json.dumps(result))'
+    )
     done = subprocess.run(
         [tool("micropython"), "-X", "heapsize=16M", "-c", whole],
         cwd=folder,

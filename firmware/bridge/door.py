@@ -124,9 +124,9 @@ class Door:
             self._ready = True
             console.emit("ready", module=reader.identity.version)
         console.set_fault("module", reader.fault)
-        if console.littered and not self._chatty:
+        if console.littered and not self._chatty and not self._presence.is_confirming:
             console.littered = False
-            console.heap = self._port.collect()  # here, where it delays nothing
+            console.heap = self._port.collect()  # in a cycle of its own, where it delays nothing
 
     def _on_tag(self, tag: bytes) -> None:
         first = not self._presence.is_confirming
@@ -143,6 +143,7 @@ class Door:
         self._last_tag = tag
         name = tag.hex().upper()
         self._console.emit("tag", tag=name)
+        self._chatty = True
         if self._credential:
             self.outbox.add(self._credential)
         if self._listed or not self.allowed:

@@ -21,7 +21,7 @@ _STEADY_MS = 60_000  # a run this long forgives earlier crashes
 _CRASHES_TO_RESET = 5
 _START_UP_ONLY = (
     "bridge.storage bridge.settings bridge.schema bridge.pins bridge.spelling bridge.transfer "
-    "bridge.allow_format bridge.text wiegand.catalogue wiegand.template wiegand.program"
+    "bridge.allow_format bridge.text wiegand.catalogue wiegand.template wiegand.program rp2"
 )
 
 
@@ -97,8 +97,9 @@ class Supervisor:
         if sys.implementation.name != "cpython":  # a board keeps every imported module in RAM
             for name in _START_UP_ONLY.split():
                 if sys.modules.pop(name, None):
-                    package, module = name.split(".")
-                    delattr(sys.modules[package], module)
+                    package, _, module = name.rpartition(".")  # _boot.py leaves rp2 in __main__
+                    if hasattr(parent := __import__(package or "__main__"), module):
+                        delattr(parent, module)
         self._then = self._port.ticks_ms()
 
     def _on_crash(self, error: Exception) -> None:

@@ -4,11 +4,11 @@ import zlib
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import ADATIS, ALICE, ALICE_FRAME, BOB, h10301
 
 from rwdbridge import allowlist
 from rwdbridge.config import Config
 from rwdbridge.sim.rig import Rig
+from support import ADATIS, ALICE, ALICE_FRAME, BOB, h10301
 
 
 @pytest.fixture
@@ -73,7 +73,9 @@ values = st.recursive(
 
 @given(
     st.sampled_from(["module", "read", "write", "commit"]),
-    st.dictionaries(st.sampled_from(["bytes", "tag", "file", "offset", "data", "crc"]), values, max_size=2),
+    st.dictionaries(
+        st.sampled_from(["bytes", "tag", "file", "offset", "data", "crc"]), values, max_size=2
+    ),
 )
 def test_no_request_crashes_the_bridge(do, fields):
     with Rig("host").boot() as rig:

@@ -3,10 +3,10 @@
 from itertools import pairwise
 
 import pytest
-from support import ALICE, ALICE_FRAME, BOB, BOB_FRAME, h10301, only, tag
 
 from rwdbridge.sim.processor import Processor
 from rwdbridge.sim.rig import Rig
+from support import ALICE, ALICE_FRAME, BOB, BOB_FRAME, h10301, only, tag
 
 
 @pytest.fixture(scope="module")

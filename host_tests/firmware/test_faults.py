@@ -3,10 +3,10 @@
 from random import Random
 
 import pytest
-from support import ALICE, ALICE_FRAME, BOB, BOB_FRAME, only
 
 from rwdbridge.sim.faults import FAULTS
 from rwdbridge.sim.rig import Rig
+from support import ALICE, ALICE_FRAME, BOB, BOB_FRAME, only
 
 pytestmark = only("host", "micropython")
 

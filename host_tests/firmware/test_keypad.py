@@ -1,10 +1,10 @@
 """The keypad; on the chip, through its I2C. Those tests share one boot."""
 
 import pytest
-from support import ADATIS, ALICE, ALICE_FRAME, h10301
 
 from rwdbridge.config import Config
 from rwdbridge.sim.rig import Rig
+from support import ADATIS, ALICE, ALICE_FRAME, h10301
 
 
 def type_keys(rig, keys, down_ms=40, up_ms=40):
@@ -81,7 +81,12 @@ def test_4_bit_bursts_lose_no_key_when_typing_outruns_the_wire():
 
 
 def test_8_bit_bursts():
-    assert [int(frame, 2) for frame in typed("10*#", keypad_mode="8bit")] == [0xE1, 0xF0, 0x5A, 0x4B]
+    assert [int(frame, 2) for frame in typed("10*#", keypad_mode="8bit")] == [
+        0xE1,
+        0xF0,
+        0x5A,
+        0x4B,
+    ]
 
 
 def test_a_3x4_keypad_has_no_fourth_column():

@@ -3,11 +3,11 @@
 from itertools import pairwise
 
 import pytest
-from support import ALICE, ALICE_FRAME, BOB, h10301, tag
 
 from rwdbridge.config import Config
 from rwdbridge.sim.processor import Processor
 from rwdbridge.sim.rig import Rig
+from support import ALICE, ALICE_FRAME, BOB, h10301, tag
 
 MCRF200 = "802A0753" + "9A" * 12
 

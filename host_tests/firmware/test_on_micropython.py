@@ -3,10 +3,10 @@
 from random import Random
 
 import pytest
-from support import ADATIS, ALICE_FRAME, on_micropython
 
 from rwdbridge import allowlist, files, frames, tags
 from rwdbridge.config import Config
+from support import ADATIS, ALICE_FRAME, on_micropython
 from wiegand.encoder import BYTE_ORDERS
 
 # A port whose clock is the sum of its sleeps, and whose module answers in the next window.

@@ -3,12 +3,12 @@
 from random import Random
 
 import pytest
-from support import ALICE, ALICE_FRAME, BOB, BOB_FRAME, h10301, only
 
 from rwdbridge import allowlist
 from rwdbridge.config import Config
 from rwdbridge.sim.faults import FAULTS
 from rwdbridge.sim.rig import Rig
+from support import ALICE, ALICE_FRAME, BOB, BOB_FRAME, h10301, only
 
 OPEN, SHUT, ALIVE = "11110000", "00001111", "10101010"
 LISTED = allowlist.pack({ALICE.uid})

@@ -3,12 +3,12 @@
 import json
 
 import pytest
-from support import ADATIS, on_micropython
 
 from bridge import settings
 from rwdbridge import files
 from rwdbridge.config import Config
 from rwdbridge.errors import UserError
+from support import ADATIS, on_micropython
 
 QUOTED = ADATIS | {"template": ADATIS["template"] | {"data": f"„{ADATIS['template']['data']}“"}}
 CLEAN = json.dumps(QUOTED, indent=2, ensure_ascii=False)

@@ -1,12 +1,12 @@
 """Crashes, hangs, Ctrl-C and damaged files."""
 
 import pytest
-from support import ALICE, ALICE_FRAME, BOB, h10301, only
 
 from bridge.door import Door
 from rwdbridge import allowlist, files
 from rwdbridge.config import Config
 from rwdbridge.sim.rig import Rig
+from support import ALICE, ALICE_FRAME, BOB, h10301, only
 
 LIST = allowlist.pack({ALICE.uid})
 # The real main.py, after a hook that lets a request break the firmware.
@@ -32,7 +32,9 @@ def rig(engine):
     changed = {main: SABOTAGE + files.firmware(engine)[main]}
     # Half of a pair would be a wrong number, and a pulse that is low would show a pin that floats.
     config = Config({"format": "actatek26", "pins": {"d1": {"active": "low"}}})
-    changed["config.json"] = b"\xff\xfe" + config.data.decode().replace("\n", "\r\n").encode("utf-16le")
+    changed["config.json"] = b"\xff\xfe" + config.data.decode().replace("\n", "\r\n").encode(
+        "utf-16le"
+    )
     with Rig(engine, config, changed=changed).boot() as rig:
         yield rig
 

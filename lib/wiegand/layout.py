@@ -18,8 +18,8 @@ class Layout:
         self.bits = bits
         self.fields = fields
         self.ones = ones
-        self.parity = parity
-        self._rules = [(self._mask((at,)), odd, self._mask(over)) for at, odd, over in parity]
+        # As masks of a frame's number, which are quicker to apply and smaller to keep
+        self.rules = [(self._mask((at,)), odd, self._mask(over)) for at, odd, over in parity]
 
     def width(self, field: str) -> int:
         """A field's size in bits: 0 if the format lacks it."""
@@ -46,7 +46,7 @@ class Layout:
                 for at, digit in zip(self.fields[field][-len(binary) :], binary):
                     digits[at] = digit
         frame = int(bytes(digits).decode(), 2)
-        for bit, odd, covered in self._rules:
+        for bit, odd, covered in self.rules:
             if bin(frame & covered).count("1") & 1 != odd:
                 frame |= bit
         return bin(frame | 1 << self.bits)[3:]

@@ -4,7 +4,6 @@ import time
 from array import array
 
 import machine
-import rp2
 
 from .sender import BaseSender
 
@@ -25,7 +24,9 @@ class Sender(BaseSender):
         d1_active: int = 1,
         state_machine: int = 0,
     ) -> None:
-        from .program import CLOCK_HZ, FIFO_WORDS, Program  # here, so that a board can free it
+        import rp2  # these two here, so that a board can free them
+
+        from .program import CLOCK_HZ, FIFO_WORDS, Program
 
         if d0 == d1:
             raise ValueError("d0 and d1 need a pin each")

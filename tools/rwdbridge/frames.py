@@ -48,6 +48,15 @@ def unpack(layout: Layout, frame: str) -> dict[str, int]:
     }
 
 
+def parity(layout: Layout) -> list[tuple[int, bool, list[int]]]:
+    """Each parity bit's position, whether it is odd, and the positions that it covers."""
+
+    def positions(mask: int) -> list[int]:
+        return [at for at, digit in enumerate(f"{mask:0{layout.bits}b}") if digit == "1"]
+
+    return [(positions(bit)[0], odd, positions(covered)) for bit, odd, covered in layout.rules]
+
+
 def holds(layout: Layout, frame: str) -> bool:
     """True if the format can give this frame: length, parity and fixed bits all agree."""
     return len(frame) == layout.bits and layout.pack(unpack(layout, frame)) == frame
@@ -63,7 +72,7 @@ def roles(layout: Layout) -> list[str]:
     for field, positions in layout.fields.items():
         for at in positions:
             found[at] = field
-    for at, odd, _ in layout.parity:
+    for at, odd, _ in parity(layout):
         found[at] = "odd" if odd else "even"
     return found
 
@@ -93,11 +102,11 @@ def decode(frame: str, own: Layout | None = None) -> dict[str, list[dict[str, An
 
     def fitting(bits: str, **extra: Any) -> list[dict[str, Any]]:
         return [
-            {"format": layout.name, "checked": bool(layout.parity), "frame": bits}
+            {"format": layout.name, "checked": bool(layout.rules), "frame": bits}
             | {"fields": unpack(layout, bits)}
             | extra
             for layout in known
-            if holds(layout, bits) and (not extra or layout.parity and not holds(layout, frame))
+            if holds(layout, bits) and (not extra or layout.rules and not holds(layout, frame))
         ]
 
     matches = sorted(fitting(frame), key=lambda match: not match["checked"])

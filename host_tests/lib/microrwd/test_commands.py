@@ -7,7 +7,9 @@ from microrwd.commands import Command
 from microrwd.identity import Identity
 from microrwd.session import flags
 
-DISCLAIMER = " IB Technology accepts no liability for the use of this product in any end application"
+DISCLAIMER = (
+    " IB Technology accepts no liability for the use of this product in any end application"
+)
 
 
 def accepts(request, mode, reply):
@@ -21,7 +23,12 @@ def accepts(request, mode, reply):
         (b"R\0", "b", ["D604602212", "C0", "C4", "D2", "E0", "C8"], ["D6", "C004602212", "56"]),
         (b"R\0", "c", ["D62C07539AB4", "D6802A" + "00" * 14], ["D607539AB4", "D6" + "00" * 16]),
         (b"U", "a", ["D65E81C6D3"], ["D65E81C6D300", "F65E81C6D3", "DE5E81C6D3"]),
-        (b"U", "m", ["80", "866630A2C5000000", "A604112233445566"], ["866630A2C5", "C6" + "00" * 7]),
+        (
+            b"U",
+            "m",
+            ["80", "866630A2C5000000", "A604112233445566"],
+            ["866630A2C5", "C6" + "00" * 7],
+        ),
         (b"r\x11", "b", ["D6" + "00" * 12], ["D6" + "00" * 16]),
         (b"S", "b", ["D6", "C0"], ["", "D600"]),
     ],

@@ -6,7 +6,9 @@ from microrwd import eeprom
 
 END = b"\xff" * 4
 codes = st.lists(
-    st.lists(st.sampled_from([0xFF, 0xFF, 1, 2]), min_size=4, max_size=4).map(bytes).filter(END.__ne__),
+    st.lists(st.sampled_from([0xFF, 0xFF, 1, 2]), min_size=4, max_size=4)
+    .map(bytes)
+    .filter(END.__ne__),
     max_size=6,
 )
 

@@ -1,13 +1,13 @@
 """Every operation, through a running bridge to the model."""
 
 import pytest
-from support import tag
 
 from microrwd.session import DangerError, ModuleError, Session
 from rwdbridge.client import Client
 from rwdbridge.sim.processor import Processor
 from rwdbridge.sim.rig import Rig
 from rwdbridge.sim.serve import Stream
+from support import tag
 
 DATA = bytes.fromhex("0A1B2C3D")
 

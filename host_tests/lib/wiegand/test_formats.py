@@ -6,10 +6,10 @@ from pathlib import Path
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import ADATIS, h10301, wrap
 
 from rwdbridge import frames, tags
 from rwdbridge.config import Config
+from support import ADATIS, h10301, wrap
 from wiegand import catalogue
 from wiegand.encoder import Encoder, key_burst
 
@@ -129,7 +129,7 @@ def test_every_format_round_trips_and_its_parity_holds(random):
         frame = layout.pack(values)
         assert len(frame) == layout.bits
         assert frames.unpack(layout, frame) == values
-        for at, odd, covered in layout.parity:
+        for at, odd, covered in frames.parity(layout):
             assert sum(int(frame[i]) for i in {at, *covered}) % 2 == odd, layout.name
 
 

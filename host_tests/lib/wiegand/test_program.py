@@ -56,7 +56,8 @@ any_frame = st.integers(1, 128).flatmap(lambda bits: st.text("01", min_size=bits
 def play(frames, pulse=50, interval=2000, active=(1, 1), feed_us=1):
     program, controller = Program(pulse, interval, *active), Controller(3 * interval)
     machine = StateMachine(
-        program.instructions, lambda line, level, at: controller.edge(line, level == active[line], at)
+        program.instructions,
+        lambda line, level, at: controller.edge(line, level == active[line], at),
     )
     now = 0
     for frame in frames:

@@ -1,10 +1,10 @@
 """Each runtime's sender, on the chip."""
 
 import pytest
-from support import only
 
 from rwdbridge.config import Config
 from rwdbridge.sim.rig import Rig
+from support import only
 from wiegand.program import Program
 
 pytestmark = only("micropython", "circuitpython")

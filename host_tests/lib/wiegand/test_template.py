@@ -1,6 +1,6 @@
 import pytest
-from support import ADATIS
 
+from support import ADATIS
 from wiegand.encoder import Encoder
 from wiegand.template import TemplateError, parse
 

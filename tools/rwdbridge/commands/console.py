@@ -8,6 +8,7 @@ from .. import output
 from . import options
 
 _SETTLE_S = 8  # a bridge that has just started needs up to two 3 s time-outs to call a fault
+_SETTLED = ("faults", "cycle_ms", "first_read_ms", "refused")
 
 
 @click.command()
@@ -58,7 +59,7 @@ def doctor(port: str | None, as_json: bool) -> int:
     deadline = time.monotonic() + _SETTLE_S
     with options.connect(port) as client:
         status = client.ask("status")
-        while not (status["faults"] or status.get("cycle_ms")) and time.monotonic() < deadline:
+        while not any(map(status.get, _SETTLED)) and time.monotonic() < deadline:
             client.events()
             status = client.ask("status")
     findings = rules.examine(status)

@@ -62,7 +62,7 @@ def _describe(layout: Layout) -> dict[str, object]:
         "fields": {field: list(positions) for field, positions in layout.fields.items()},
         "always_1": list(layout.ones),
         "parity": [
-            {"bit": at, "odd": odd, "covers": list(over)} for at, odd, over in layout.parity
+            {"bit": at, "odd": odd, "covers": over} for at, odd, over in frames.parity(layout)
         ],
     }
 
@@ -78,7 +78,7 @@ def _bit_map(layout: Layout) -> Iterator[str]:
     yield f"{layout.name}: {layout.bits} bits{about}.\n"
     yield "position  " + "".join(f"{at:<10}" for at in range(0, layout.bits, 10)).rstrip()
     yield "          " + "".join(map(paint, frames.roles(layout)))
-    for at, odd, over in layout.parity:
+    for at, odd, over in frames.parity(layout):
         role = "odd" if odd else "even"
         marks = [paint(role) if i == at else "^" if i in over else "." for i in range(layout.bits)]
         yield f"{role:<10}" + "".join(marks)

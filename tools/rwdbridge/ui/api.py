@@ -62,7 +62,7 @@ class Api:
                 for frame in sent
             ],
             "roles": frames.roles(layout),
-            "parity": [{"bit": at, "covers": list(over)} for at, _, over in layout.parity],
+            "parity": [{"bit": at, "covers": over} for at, _, over in frames.parity(layout)],
             "timing": "{pulse_us} µs pulses, {interval_us} µs apart".format(**config.values),
         }
 

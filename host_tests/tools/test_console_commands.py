@@ -1,0 +1,154 @@
+"""monitor, send, doctor, module and allow show, with --port."""
+
+import io
+from random import Random
+
+import pytest
+
+from rwdbridge import allowlist, discover
+from rwdbridge.config import Config
+from rwdbridge.sim.faults import FAULTS
+from rwdbridge.sim.processor import Processor
+from rwdbridge.sim.rig import Rig
+from support import ALICE, ALICE_FRAME, h10301, served, tag
+
+
+@pytest.fixture
+def talk(run):
+    """Runs one command against a rig."""
+
+    def talk(rig, line):
+        with served(rig, None) as port:
+            return run(*line.split(), "--port", port)
+
+    return talk
+
+
+@pytest.fixture
+def rig():
+    with Rig("host", None, Processor("qt", "hitag1")).boot() as rig:
+        rig.module.tag = tag("04602212")
+        rig.run(500)
+        rig.controller.frames.clear()
+        yield rig
+
+
+def problems(talk, rig):
+    result = talk(rig, "doctor --json")
+    found = [f for f in result.json["findings"] if f["level"] == "problem"]
+    assert result.status == bool(found)
+    return {f["name"]: f["what"] + f["cure"] for f in found}
+
+
+def test_monitor(talk):
+    with Rig("host").boot() as rig:
+        typed = rig.engine.usb_write
+
+        def show_tag_later(data):
+            rig.engine.clock.after(2_000_000, lambda: setattr(rig.module, "tag", ALICE))
+            typed(data)
+
+        rig.engine.usb_write = show_tag_later
+        tag_line, frame_line = talk(rig, "monitor --count 2").out.splitlines()
+    assert "2C07539AB4" in tag_line and ALICE_FRAME in frame_line
+
+
+@pytest.mark.parametrize("kind", ["card", "pin", "face"])
+def test_send(talk, rig, kind):
+    assert talk(rig, f"send --{kind} 65536").refused("0 to 65535")
+    assert talk(rig, f"send --{kind} 4711").status == 0
+    rig.settle()
+    assert rig.frames == [h10301(0, 4711)]
+
+
+def test_doctor_finds_nothing_on_a_sound_bridge(talk, rig):
+    assert problems(talk, rig) == {}
+
+
+@pytest.mark.parametrize(
+    ("fault", "name", "words"),
+    [
+        ("unplugged", "no_cts", "No CTS"),
+        ("no reply", "no_reply", "TX and RX swapped"),
+        ("antenna flag", "antenna", "coil"),
+    ],
+)
+def test_doctor_names_a_fault(talk, rig, fault, name, words):
+    with FAULTS[fault](rig.module, Random(1)):
+        rig.run(4000)
+        assert words in problems(talk, rig)[name]
+
+
+@pytest.mark.parametrize(
+    ("version", "settings", "eeprom", "name", "cure"),
+    [
+        ("h1_wiegand", {"tag_type": "em4100"}, {}, "wrong_type", None),
+        ("qt", {}, {20: 1}, "module_list", "module list 04602212"),
+        ("qt", {}, {0: 200}, "slow_polling", "module set polling_delay 50"),
+        ("h1_wiegand", {}, {}, "h1_wiegand", "module set wiegand_length off"),
+    ],
+)
+def test_doctor_names_a_setting_and_its_cure_works(talk, version, settings, eeprom, name, cure):
+    module = Processor(version)
+    for address, value in eeprom.items():
+        module.eeprom[address] = value
+    with Rig("host", Config(settings), module).boot() as rig:
+        rig.run(2000)
+        rig.present(tag("04602212"))
+        assert list(problems(talk, rig)) == [name]
+        if cure:
+            assert talk(rig, cure).status == 0
+            rig.present(tag("04602212"))
+            assert problems(talk, rig) == {}
+
+
+def test_each_module_command(talk, rig):
+    def ask(line):
+        return talk(rig, f"module {line} --json").json
+
+    assert ask("status")["tag_ok"] and ask("message")["version"] == "qt"
+    assert ask("uid") == {"tag": "04602212"}
+    ask("write-page 16 0a:1b:2c:3d")
+    ask("write-block 18 01020304 05060708 --tag 04602212")
+    assert ask("read-page 19")["data"] == "05060708"
+    assert ask("read-block 16")["data"] == "0A1B2C3D000000000102030405060708"
+    assert ask("dump")["pages"][16] == "0A1B2C3D"
+    assert ask("explain --con0 first")["meanings"]["first"][:2] == [
+        "public mode",
+        "page 1 writable",
+    ]
+    ask("set polling_delay 25"), ask("list 2C07539AB4"), ask("type em4100")
+    eeprom = rig.module.processor.eeprom
+    assert (eeprom[0], eeprom[17], eeprom[20:28].hex()) == (10, 3, "07539ab4ffffffff")
+    ask("factory-reset --yes")
+    assert (eeprom[0], eeprom[17], eeprom[20]) == (0x14, 2, 0xFF)
+    assert not rig.module.outside_window
+
+
+def test_a_dangerous_write_needs_force(talk, rig):
+    assert talk(rig, "module write-page 4 01020304").refused("reserved", "--force")
+    assert talk(rig, "module write-page 1 FF370000 --force").refused("--con0")
+    assert rig.module.processor.tag_writes == []
+    assert talk(rig, "module write-page 4 01020304 --force").status == 0
+
+
+@pytest.mark.parametrize("command", ["clear-list", "factory-reset"])
+def test_it_asks_before_the_module_admits_all(talk, rig, monkeypatch, command):
+    rig.module.processor.eeprom[20:24] = b"\1\2\3\4"
+    for answer, first in (("", 1), ("n\n", 1), ("y\n", 0xFF)):
+        monkeypatch.setattr("sys.stdin", io.StringIO(answer))
+        assert (talk(rig, f"module {command}").status == 0) == (first == 0xFF)
+        assert rig.module.processor.eeprom[20] == first
+
+
+def test_allow_show_prints_a_list_that_reads_back(talk, tmp_path):
+    entries = {ALICE.uid, b"\x12\x34\x56\x78", b"\x53\x9a\xb4"}
+    with Rig("host", allow=allowlist.pack(entries)).boot() as rig:
+        (tmp_path / "list.csv").write_text(talk(rig, "allow show").out)
+    assert set(allowlist.read(tmp_path / "list.csv")) == entries
+
+
+def test_without_a_bridge(run, monkeypatch):
+    monkeypatch.setattr(discover, "serial_ports", list)
+    assert run("doctor").refused("no board", "--port")
+    assert run("doctor", "--port", "no-such-port").refused("cannot open no-such-port")

@@ -1,0 +1,128 @@
+import io
+from pathlib import Path
+
+import pytest
+from littlefs import LittleFS, UserContext
+
+from rwdbridge import allowlist, discover, files, uf2
+from rwdbridge.config import Config
+from rwdbridge.discover import Board
+from rwdbridge.sim import mends
+from rwdbridge.sim.rig import Rig
+from support import ALICE, BOB, h10301, only, served
+
+LIST = allowlist.pack({ALICE.uid})
+BOOTSEL = {"INFO_UF2.TXT": b"UF2 Bootloader v3.0\nModel: Raspberry Pi RP2\nBoard-ID: RPI-RP2\n"}
+CIRCUITPY = {
+    "boot_out.txt": b"Adafruit CircuitPython 9.2.5 on 2025-03-18; Raspberry Pi Pico with rp2040\r\n"
+    b"Board ID:raspberry_pi_pico\r\nUID:E6614C\r\n",
+    "code.py": b'print("Hello World!")\n',
+}
+
+
+@pytest.fixture
+def inputs(run):
+    Path("c.json").write_text('{"facility": 7}')
+    Path("a.csv").write_text("2C07539AB4\n")
+    return "--config", "c.json", "--allow", "a.csv"
+
+
+@pytest.fixture
+def answering():
+    """A bridge to give the closing answer, where a folder stands for the board's drive."""
+    with Rig("host").boot() as rig, served(rig) as port:
+        yield "--port", port
+
+
+def test_drives_are_found_on_each_system(tmp_path):
+    files.write(tmp_path / "Volumes/RPI-RP2", BOOTSEL)
+    files.write(tmp_path / "Volumes/My Stick", {"INFO_UF2.TXT": b"Board-ID: RP2350\n"})
+    mounts = b"/dev/a / ext4 rw 0 0\n/dev/b /media/a\\040b/RPI-RP2 vfat rw 0 0\n"
+    files.write(tmp_path, {"proc/mounts": mounts})
+    assert discover.mount_points("linux", tmp_path) == [Path("/media/a b/RPI-RP2")]
+    assert Path("E:/") in discover.mount_points("win32")
+    found = [discover.drive(path) for path in discover.mount_points("darwin", tmp_path)]
+    assert [board and board.kind for board in found] == [None, "bootsel"]
+
+
+def test_with_several_boards_it_asks_and_never_guesses(run, monkeypatch):
+    monkeypatch.setattr(discover, "boards", lambda: [Board("serial", f"no-{n}", "") for n in "ab"])
+    monkeypatch.setattr("sys.stdin", io.StringIO(""))
+    assert run("flash").refused("2 boards", "--port")
+    monkeypatch.setattr("sys.stdin", io.StringIO("2\n"))
+    assert run("flash").refused("cannot open no-b")
+    monkeypatch.setattr(discover, "boards", list)
+    assert run("flash").refused("no board", "BOOTSEL")
+
+
+@only("micropython")
+def test_a_bootsel_drive_gets_the_uf2_after_a_warning(run, inputs, answering, monkeypatch, engine):
+    files.write(Path("drive"), BOOTSEL)
+    monkeypatch.setattr("sys.stdin", io.StringIO("n\n"))
+    result = run("flash", "--drive", "drive", *inputs)
+    assert result.refused("nothing was changed") and "settings and allow list" in result.err
+    assert not list(Path("drive").glob("*.uf2"))
+    assert "The bridge answers" in run("flash", "--drive", "drive", "-y", *inputs, *answering).out
+    assert LIST in b"".join(uf2.read(Path("drive/rwdbridge.uf2").read_bytes()).values())
+
+
+def test_a_circuitpy_drive_keeps_what_notepad_saved(run, answering):
+    notepad = '{\r\n"facility": 7\r\n}'.encode("utf-16")
+    files.write(Path("drive"), CIRCUITPY | {"config.json": notepad, "allow.bin": LIST})
+    assert run("flash", "--drive", "drive", *answering).status == 0
+    assert b"Supervisor" in Path("drive/code.py").read_bytes()
+    assert Path("drive/config.json").read_bytes() == notepad
+    assert Path("drive/allow.bin").read_bytes() == LIST
+
+
+def test_settings_alone_are_checked_first_and_a_silent_bridge_is_an_error(run, inputs):
+    Path("bad.json").write_text('{"facility": 700}')
+    with Rig("host").boot() as rig:
+        with served(rig) as port:
+            assert run("flash", "--port", port, "--settings-only", "--config", "bad.json").refused()
+            assert run("flash", "--port", port, "--settings-only", *inputs).status == 0
+        assert rig.present(ALICE) == [h10301(7, 39604)] and rig.present(BOB) == []
+    files.write(Path("drive"), CIRCUITPY)
+    assert run("flash", "--drive", "drive", "--port", "none", "--wait", 0).refused("not answer")
+
+
+def stored(chip):
+    """The user's files, as a board would find them if its power went now."""
+    disk = LittleFS(
+        UserContext(buffer=bytearray(chip.flash[0xA0000 : 0xA0000 + 352 * 4096])),
+        mount=False,
+        block_size=4096,
+        block_count=352,
+        prog_size=256,
+    )
+    disk.mount()
+    there = disk.listdir("/")
+    return [disk.open(n, "rb").read() if n in there else None for n in ("config.json", "allow.bin")]
+
+
+@only("micropython")
+def test_mpremote_installs_and_upgrades_and_a_power_cut_leaves_whole_files(run, inputs, engine):
+    """The board starts with only part of an earlier firmware, and so at the Python prompt."""
+    missing = dict.fromkeys(["main.py", "config.json", "bridge/door.mpy"])
+    earlier = {name: None for name in files.firmware(engine) if name.startswith("wiegand/")}
+    with Rig(engine, changed=missing | earlier | {"bridge/door.py": b"stale"}) as rig:
+        rig.run(500)
+        states = []
+        mends.watch_flash(rig.engine.chip, lambda: states.append(stored(rig.engine.chip)))
+        with served(rig) as port:
+            flash = ("flash", "--port", port, "--wait", 300, "--json")
+            assert run(*flash, *inputs).json["listed"] == 1
+            assert run(*flash).json["listed"] == 1  # of a running bridge, with its watchdog
+        assert rig.present(ALICE) == [h10301(7, 39604)] and rig.present(BOB) == []
+        Path("c.json").write_text('{"facility": 8}')
+        longer = {BOB.uid, *(bytes((0xAA, 0, 0, 0, number)) for number in range(200))}
+        Path("a.csv").write_text("\n".join(f"0x{uid.hex()}" for uid in longer))
+        with served(rig) as port:
+            assert (
+                run("flash", "--port", port, "--wait", 300, "--settings-only", *inputs).status == 0
+            )
+        assert rig.present(BOB) == [h10301(8, 0x0D80)]
+    assert len(states) > 50
+    configs = {None, Config({"facility": 7}).data, Config({"facility": 8}).data}
+    assert {config for config, _ in states} == configs
+    assert {allow for _, allow in states} == {None, LIST, allowlist.pack(longer)}

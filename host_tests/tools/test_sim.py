@@ -1,0 +1,81 @@
+import io
+import json
+import subprocess
+import sys
+import urllib.error
+import urllib.request
+from pathlib import Path
+
+import pytest
+
+from rwdbridge import images
+from rwdbridge.config import Config
+from rwdbridge.errors import UserError
+from support import ALICE_FRAME, h10301, only, tool
+
+
+def test_the_story(run):
+    story = run("sim").out
+    for words in (
+        "2C07539AB4",
+        "52 00",
+        "D6 2C 07 53 9A B4",
+        "pulse 50.0 µs",
+        "interval 2000.0 µs",
+    ):
+        assert words in story
+    assert "D0" in story and "facility 83, card 39604" in story
+
+
+@only("host", "micropython")
+def test_sigrok_decodes_the_trace(run, engine):
+    sigrok = tool("sigrok-cli")
+    tags = ("--tag", "2C07539AB4", "--tag", "04602212")
+    frames = run("sim", "--engine", engine, *tags, "--vcd", "t.vcd", "--json").json["frames"]
+    assert frames == [ALICE_FRAME, h10301(0x60, 0x2212)]
+    decoded = subprocess.check_output(
+        [sigrok, "-i", "t.vcd", "-P", "wiegand:d0=D0:d1=D1", "-A", "wiegand=state"], text=True
+    )
+    assert [line.split()[-1] for line in decoded.splitlines() if "26 bits" in line] == frames
+
+
+@pytest.mark.parametrize("where", [[], ["--pty"]])
+def test_serve(run, where):
+    command = [sys.executable, "-m", "rwdbridge", "sim", "--serve", "--json", *where]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0) as sim:
+        try:
+            port = json.loads(sim.stdout.readline())["port"]
+            assert run("send", "--port", port, "--card", 5).status == 0
+            assert json.loads(sim.stdout.readline()) == {"frame": h10301(0, 5)}
+            sim.stdin.write(b"2C07539AB4\n")
+            assert json.loads(sim.stdout.readline()) == {"frame": ALICE_FRAME}
+        finally:
+            sim.terminate()
+
+
+@pytest.fixture
+def home(tmp_path, monkeypatch):
+    monkeypatch.setattr(Path, "home", lambda: tmp_path)
+    return tmp_path / ".cache" / "rp2040py"
+
+
+def test_offline_it_says_which_file_to_put_where(run, home, monkeypatch):
+    def offline(url, timeout):
+        raise urllib.error.URLError("no network")
+
+    monkeypatch.setattr(urllib.request, "urlopen", offline)
+    result = run("sim", "--engine", "micropython")
+    assert result.refused("https://micropython.org/", str(home / "RPI_PICO-20260406-v1.28.0.uf2"))
+
+
+def test_an_image_is_checked_and_downloaded_once(home, monkeypatch):
+    replies = [b"abc", b"abd"]
+    monkeypatch.setattr(urllib.request, "urlopen", lambda url, timeout: io.BytesIO(replies.pop()))
+    board = Config().board  # with FIPS 180's digest of "abc"
+    board["micropython"]["sha256"] = (
+        "ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad"
+    )
+    with pytest.raises(UserError, match="SHA-256"):
+        images.stock(board, "micropython")
+    assert not home.exists()
+    assert images.stock(board, "micropython") == images.stock(board, "micropython") == b"abc"
