@@ -6,7 +6,7 @@ import pytest
 
 from rwdbridge.sim.processor import Processor
 from rwdbridge.sim.rig import Rig
-from support import ALICE, ALICE_FRAME, BOB, BOB_FRAME, h10301, only, tag
+from support import ALICE, ALICE_FRAME, BOB, BOB_FRAME, h10301, tag
 
 
 @pytest.fixture(scope="module")
@@ -124,7 +124,6 @@ def test_a_bad_line_is_refused(rig, line, words):
     assert words in rig.messages()[-1]["error"] and rig.frames == []
 
 
-@only("host", "micropython")
 def test_no_window_is_left_unused_at_polling_delay_0(rig):
     rig.module.processor.eeprom[0] = 0
     unused = rig.module.unused_windows

@@ -111,9 +111,9 @@ def in_browser(test):
 
 
 def picture(page, name):
-    """SCREENSHOTS=folder keeps them. The manual's is ui.png."""
+    """SCREENSHOTS=folder keeps them. The manual has web-page.png."""
     if folder := os.environ.get("SCREENSHOTS"):
-        page.screenshot(path=Path(folder) / f"{name}.png", full_page=name != "ui")
+        page.screenshot(path=Path(folder) / f"{name}.png", full_page=name != "web-page")
 
 
 @in_browser
@@ -150,7 +150,7 @@ def test_from_a_tag_to_its_number_on_the_bridge_by_keyboard(page, server):
     page.get_by_text("Save to the bridge").press("Enter")
     expect(page.locator("#summary")).to_contain_text("format h10306")
     page.evaluate("scrollTo(0, 0)")
-    picture(page, "ui")
+    picture(page, "web-page")
     page.reload()
     expect(page.get_by_label("format", exact=True)).to_have_value("h10306")
 

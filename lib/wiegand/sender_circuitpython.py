@@ -37,8 +37,7 @@ class Sender(BaseSender):
             initial_out_pin_state=1 - d1_active,
             out_shift_right=False,
             mov_status_n=FIFO_WORDS,
-            wait_for_txstall=False,  # write() returns once the five words are in
-            user_interruptible=False,  # and Ctrl-C does not leave it at four
+            user_interruptible=False,
         )
 
     def _sleep_1ms(self) -> None:
@@ -48,7 +47,7 @@ class Sender(BaseSender):
         self._machine.deinit()  # the pins now float, so the circuit must hold them idle
 
     def _write(self, words: array) -> None:
-        self._machine.write(words)
+        self._machine.background_write(words)  # write() would wait for the FIFO to empty
 
     def _take_done(self) -> bool:
         if not self._machine.in_waiting:

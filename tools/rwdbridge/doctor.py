@@ -104,7 +104,7 @@ def examine(status: dict[str, Any]) -> list[Finding]:
         not status["first_read_ms"] and not status["refused"],
         "note",
         "no_tag_yet",
-        f"No tag has been read yet. The module is set to read {_reads(status)}.",
+        f"No tag has been read since the start. The module reads {_reads(status)}.",
         "If you have shown one, it is of another type: set tag_type to match it.",
     )
     return found

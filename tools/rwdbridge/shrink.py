@@ -2,7 +2,10 @@
 
 The small runtimes keep every distinct name for good, so those that nothing outside a file can use
 are shortened to a few that all files share. Lines stay where they are: the numbers in a traceback
-are those of the source.
+are those of the source. In return, device code keeps two rules:
+
+- A private name is used only in its own file, or in that file's family (sender.py, sender_*.py).
+- In the bridge, a parameter is passed by keyword only if it is keyword-only.
 """
 
 import ast

@@ -1,0 +1,101 @@
+"""The manual says what the code does."""
+
+import json
+import re
+import shlex
+import subprocess
+
+import pytest
+
+from bridge import VERSION, pins
+from bridge.schema import SETTINGS
+from rwdbridge import files
+from rwdbridge.config import Config
+from rwdbridge.sim.processor import Processor
+from rwdbridge.sim.rig import Rig
+from rwdbridge.ui.form import limits_in_words
+from support import ALICE, ALICE_FRAME, ROOT, only, served, tool
+
+PAGES = {path: path.read_text("utf-8") for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]}
+
+
+def page(name):
+    return PAGES[ROOT / "docs" / f"{name}.md"]
+
+
+def blocks(text, language):
+    return re.findall(f"```{language}\n(.*?)```", text, re.DOTALL)
+
+
+def settings_rows():
+    for name, kind, limits, default, help_text in SETTINGS:
+        shown = "" if default is None else f"`{json.dumps(default)}`"
+        yield f"| `{name}` | {shown} | {limits_in_words(kind, limits)} | {help_text} |"
+
+
+def pin_rows():
+    heading = next(row for row in page("wiring").splitlines() if row.startswith("| line | `"))
+    boards = [Config({"board": name}).board for name in re.findall(r"`(\w+)`", heading)]
+    for line in pins.LINES:
+        yield f"| `{line}` | " + " | ".join(str(b["pins"].get(line, "")) for b in boards) + " |"
+
+
+def test_the_tables_follow_the_declarations():
+    assert "\n".join(settings_rows()) in page("settings")
+    assert "\n".join(pin_rows()) in page("wiring")
+
+
+def test_every_link_leads_somewhere():
+    for path, text in PAGES.items():
+        for file, _, anchor in (link.partition("#") for link in re.findall(r"]\((.*?)\)", text)):
+            target = (path.parent / file).resolve() if file else path
+            assert target.exists(), (path.name, file)
+            headings = re.findall("^#+ (.*)", PAGES.get(target, ""), re.MULTILINE)
+            assert anchor in ["", *(h.lower().replace("'", "").replace(" ", "-") for h in headings)]
+
+
+def test_the_examples_of_settings_and_commands_are_accepted(run):
+    examples = [block for text in PAGES.values() for block in blocks(text, "json")]
+    assert len([Config.from_bytes(example.encode(), "") for example in examples]) >= 4
+    for line in "".join(blocks(page("formats"), "sh")).splitlines():
+        assert run(*shlex.split(line)[1:]).status == 0
+
+
+def test_the_consoles_examples():
+    events, exchange = ([*map(json.loads, b.splitlines())] for b in blocks(page("console"), "text"))
+    with Rig("host").boot() as rig:
+        rig.present(ALICE)
+        rig.engine.usb_write(json.dumps(exchange[0]).encode() + b"\n")
+        rig.run(100)
+        assert all(message in rig.messages() for message in [*events, exchange[1]])
+
+
+@pytest.mark.parametrize("folder", [".", "lib/wiegand", "lib/microrwd"])
+def test_a_package_json_lists_all_that_micropython_needs(folder):
+    package = json.loads((ROOT / folder / "package.json").read_text())
+    needed = {
+        path.relative_to(ROOT / "lib").as_posix(): path
+        for path in ROOT.glob("lib/*/*.*")
+        if path.is_relative_to(ROOT / folder) and not re.search("json|circuitpython", path.name)
+    }
+    assert {name: ROOT / folder / source for name, source in package["urls"]} == needed
+    assert package["version"] == VERSION
+
+
+@only("micropython")
+@pytest.mark.parametrize("library", ["wiegand", "microrwd"])
+def test_a_library_installs_alone_and_its_example_runs(engine, library):
+    (install,), (example,) = blocks(page(library), "sh"), blocks(page(library), "python")
+    assert len([line for line in example.splitlines() if line]) <= 10
+    board = dict.fromkeys(files.firmware(engine)) | {"example.py": example.encode()}
+    with Rig(engine, None, Processor("qt"), changed=board) as rig:
+        rig.run(300)
+        with served(rig) as port:
+            command = [tool("mpremote"), "connect", port, *install.split()[1:]]
+            subprocess.run(command, cwd=ROOT, check=True, timeout=600)
+        rig.module.tag = ALICE
+        rig.engine.usb_write(b"\x02\rimport example\r")
+        if library == "wiegand":
+            assert rig.run_until(lambda: rig.frames == [ALICE_FRAME], 3000), rig.take_output()
+        else:
+            assert rig.run_until(lambda: b"2c07539ab4" in rig.engine.usb_output, 3000)
