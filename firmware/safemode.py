@@ -1,4 +1,4 @@
-"""CircuitPython waits in safe mode after a brown-out or a hard fault. A door cannot wait."""
+"""CircuitPython waits in safe mode after a hard fault. A door cannot wait."""
 
 import microcontroller
 

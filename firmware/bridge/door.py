@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from .requests import Requests
 
 _CHORE_MS = 10  # how often the door's lines, the keypad and a quiet console are looked at
+_REPLY_MS = 40  # the longest that they wait for a confirming reply
 
 
 class Door:
@@ -46,7 +47,7 @@ class Door:
         self._link = Link(uart, port.input(pins["cts"][0], False), port.ticks_ms)
         self.reader = Reader(self._link, settings["tag_type"])
         self.panel = Panel(port, settings)
-        self.outbox = Outbox(port, console, self.panel, settings)
+        self.outbox = Outbox(port, console, self.panel, presence, settings)
         self._keypad: Keypad | None = None
         if settings["keypad"] != "off":
             from . import keypad
@@ -72,7 +73,7 @@ class Door:
         self._since_chores += elapsed
         link = self._link
         confirming = self._presence.is_confirming
-        if confirming and link.command and 0 < link.length < 18:
+        if confirming and link.command and 0 < link.length < 18 and self._since_chores < _REPLY_MS:
             return 0 if link.length > 3 else 1  # the reply that may open the door is coming in
         if self._since_chores >= _CHORE_MS:
             self._chores(self._since_chores)

@@ -14,6 +14,7 @@ _CODES = "0123456789*#ABCD"
 _RETRY_MS = 3000
 _CLICK_MS = 30
 _MOST_DIGITS = 39  # of a 128-bit number
+_SPOILT = "?"  # an entry that may have lost a key, so that its rest is not sent as a PIN
 
 
 class Keypad:
@@ -31,26 +32,30 @@ class Keypad:
             if self._entry_ms <= 0:
                 self._entry = ""
         pressed = self._scan(elapsed)
-        if pressed & pressed - 1:  # two at the same instant: nobody knows which came first
-            self._refuse()
+        if pressed < 0:
+            self._enter(_SPOILT)
+        elif pressed & pressed - 1:  # two at the same instant: nobody knows which came first
+            self._enter(_SPOILT)
+            self._door.panel.refuse()
         elif pressed:
             self._console.littered = True
             self._on_key(KEYS[len(bin(pressed)) - 3])
 
     def _scan(self, elapsed: int) -> int:
+        """As `Matrix.scan`, with -1 while the keypad does not answer."""
         try:
             if self._matrix:
                 return self._matrix.scan()
             self._retry_ms -= elapsed
             if self._retry_ms <= 0:
                 self._connect()
+                return 0
         except OSError:
             self._matrix = None
-            self._entry = ""  # a key may have been lost
             self._retry_ms = _RETRY_MS
             self._console.set_fault("keypad", "keypad")
             self._console.littered = True
-        return 0
+        return -1
 
     def _connect(self) -> None:
         settings = self._door.settings
@@ -70,23 +75,21 @@ class Keypad:
         elif key == "*":
             self._entry = ""
         else:  # a letter, or a digit too many, spoils the entry: it is never just left out
-            self._entry = self._entry + key if len(self._entry) < _MOST_DIGITS else "too long"
-            self._entry_ms = door.settings["pin_timeout_s"] * 1000
+            self._enter(self._entry + key if len(self._entry) < _MOST_DIGITS else _SPOILT)
+
+    def _enter(self, entry: str) -> None:
+        self._entry = entry
+        self._entry_ms = self._door.settings["pin_timeout_s"] * 1000
 
     def _send_pin(self) -> None:
         entry, self._entry = self._entry, ""
         try:
             frames = self._door.encoder.pin(int(entry) if entry.isdigit() else -1)
         except ValueError:
-            self._refuse()
+            self._door.panel.refuse()
         else:
             self._send("pin", frames)
 
     def _send(self, kind: str, frames: list[str]) -> None:
         if not self._door.outbox.offer(kind, frames):
-            self._refuse()
-
-    def _refuse(self) -> None:
-        if self._entry:
-            self._entry = "spoilt"
-        self._door.panel.refuse()
+            self._door.panel.refuse()

@@ -21,10 +21,10 @@ class Matrix:
             self._down = self._last = 0xFFFF
 
     def scan(self) -> int:
-        """The keys that have just gone down, as a bit for each of KEYS."""
+        """The keys that have just gone down, as a bit for each of KEYS; -1 if it is not known."""
         now = self._read()
         if now < 0:
-            return 0
+            return now
         steady = ~(now ^ self._last)
         pressed = now & steady & ~self._down
         self._down = now & steady | self._down & ~steady

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from .console import Console
     from .panel import Panel
     from .port import Port
+    from .presence import Presence
 
 _ROOM = 32
 _STALE_MS = 5000  # held back for longer, a credential would open the door for someone else
@@ -31,11 +32,17 @@ class Credential:
 
 class Outbox:
     def __init__(
-        self, port: "Port", console: "Console", panel: "Panel", settings: "dict[str, Any]"
+        self,
+        port: "Port",
+        console: "Console",
+        panel: "Panel",
+        presence: "Presence",
+        settings: "dict[str, Any]",
     ) -> None:
         self._port = port
         self._console = console
         self._panel = panel
+        self._presence = presence
         self._settings = settings
         (d0, d0_active), (d1, d1_active) = settings["pins"]["d0"], settings["pins"]["d1"]
         self._sender = port.sender(
@@ -66,8 +73,8 @@ class Outbox:
             self._advance()
 
     def offer(self, kind: str, frames: list[str]) -> bool:
-        """Add these frames if there is room."""
-        if self.is_full():
+        """Add these frames if there is room. Once a hold has dropped keys, it takes no more."""
+        if self.is_full() or self._held_ms > _STALE_MS and kind not in _SIGNALS:
             return False
         self.add(self.prepare(kind, frames))
         return True
@@ -76,19 +83,20 @@ class Outbox:
         self._time_wire(elapsed)
         if self._settings["alive_frame"] or self._panel.tampered != self._tamper_sent:
             self._signal(elapsed, healthy)
-        if self._queue and self._panel.hold:
+        if not self._panel.hold:
+            self._held_ms = 0
+        elif self._queue and self._queue[0].kind not in _SIGNALS:
             self._held_ms += elapsed
             if self._held_ms > _STALE_MS:
-                self._drop_stale()
-        else:
-            self._held_ms = 0
+                self._keep_only(_SIGNALS)
+                self._console.emit("denial", reason="hold")
         if self._current or self._queue:
             self._advance()
 
     def close(self) -> None:
         """Half a credential would join the next one into a wrong number, so finish it first. The
         last gap is kept too: whatever starts next knows nothing of it."""
-        self._queue = []
+        self._keep_only(())
         now = self._port.ticks_ms()
         while self._current or self._gap_ms:
             self._port.feed_watchdog()
@@ -139,10 +147,13 @@ class Outbox:
                 return self._queue.pop(at)
         return None
 
-    def _drop_stale(self) -> None:
-        self._queue = [credential for credential in self._queue if credential.kind in _SIGNALS]
-        self._held_ms = 0
-        self._console.emit("denial", reason="hold")
+    def _keep_only(self, kinds: tuple[str, ...]) -> None:
+        waiting, self._queue = self._queue, []
+        for credential in waiting:
+            if credential.kind in kinds:
+                self._queue.append(credential)
+            elif credential.tag:
+                self._presence.forget()  # if it is still in the field, it counts again
 
     def _signal(self, elapsed: int, healthy: bool) -> None:
         tampered = self._panel.tampered

@@ -78,6 +78,11 @@ class Port:
     def expander(self, number: int, sda: int, scl: int, address: int) -> Expander:
         # A transfer on a stuck bus blocks for a second. Making the bus anew tests its lines first.
         self._release_bus()
+        with digitalio.DigitalInOut(_pin(scl)) as clock:  # type: ignore[call-arg]
+            clock.switch_to_output(True, digitalio.DriveMode.OPEN_DRAIN)
+            for edge in range(18):
+                clock.value = edge & 1 == 1
+                microcontroller.delay_us(5)
         try:
             self._bus = busio.I2C(_pin(scl), _pin(sda), frequency=100_000)
         except RuntimeError as error:

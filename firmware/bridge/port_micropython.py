@@ -58,6 +58,10 @@ class Port:
         return Pin(gpio, Pin.OUT, value=level)
 
     def expander(self, number: int, sda: int, scl: int, address: int) -> Expander:
+        clock = Pin(scl, Pin.OPEN_DRAIN, value=1)
+        for edge in range(18):
+            clock(edge & 1)
+            time.sleep_us(5)
         bus = machine.I2C(number, sda=Pin(sda), scl=Pin(scl), freq=100_000, timeout=1000)
         return Expander(bus, address)
 

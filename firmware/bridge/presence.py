@@ -35,6 +35,9 @@ class Presence:
         self._held = self._candidate
         self.unsure()
 
+    def forget(self) -> None:
+        self._held = b""
+
     def absent(self) -> None:
         self.unsure()
         self._misses = min(self._misses + 1, RELEASE_READS)

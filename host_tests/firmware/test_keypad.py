@@ -4,7 +4,7 @@ import pytest
 
 from rwdbridge.config import Config
 from rwdbridge.sim.rig import Rig
-from support import ADATIS, ALICE, ALICE_FRAME, h10301
+from support import ADATIS, ALICE, ALICE_FRAME, h10301, only
 
 
 def type_keys(rig, keys, down_ms=40, up_ms=40):
@@ -71,9 +71,41 @@ def test_a_missing_or_stuck_keypad_never_stops_the_cards(rig, trouble):
     vars(rig.keypad).update(sound)
     assert rig.run_until(lambda: len(rig.events("fault")) == len(rig.events("recovery")), 4000)
     rig.run(50)
-    type_keys(rig, "5#")
+    type_keys(rig, "4#5#")  # the first may be the rest of a longer one
     rig.run(100)
     assert rig.frames == [ALICE_FRAME, h10301(83, 5)]
+
+
+@only("micropython", "circuitpython")
+def test_a_stuck_bus_gets_nine_clocks(rig):
+    clock = rig.levels[rig.pins["scl"][0]]
+    seen, rig.keypad.bus_stuck = len(clock), True
+    rig.run(100)
+    rig.keypad.present = rig.keypad.bus_stuck = False
+    assert rig.run_until(lambda: [level for _, level in clock[seen:]].count(0) >= 9, 4000)
+    rig.keypad.present = True
+
+
+@pytest.mark.parametrize("presses", [["12", ""], ["9", "", "1", "12", "125", ""]])
+def test_a_pin_that_may_have_lost_a_key_is_refused(presses):
+    with Rig("host", Config({"keypad": "4x4", "keypad_mode": "pin"})).boot() as rig:
+        for down in presses:
+            rig.keypad.down = set(down)
+            rig.run(50)
+        type_keys(rig, "34#56#")
+        rig.run(500)
+        assert rig.frames == [h10301(0, 56)]
+
+
+def test_a_long_hold_never_leaves_the_tail_of_a_pin():
+    with Rig("host", Config({"keypad": "4x4"})).boot() as rig:
+        rig.set_line("hold_in", True)
+        rig.run(100)
+        type_keys(rig, "91234#", up_ms=1200)
+        rig.set_line("hold_in", False)
+        rig.run(100)
+        type_keys(rig, "7", up_ms=2000)
+        assert rig.frames == ["0111"] and rig.events("denial")[0]["reason"] == "hold"
 
 
 def test_4_bit_bursts_lose_no_key_when_typing_outruns_the_wire():

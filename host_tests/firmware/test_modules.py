@@ -129,3 +129,26 @@ def test_the_model_notices_a_byte_outside_a_window():
         rig.module.receive(0x53)
         rig.run(2)
         assert [byte for _, byte in rig.module.outside_window] == [0x53]
+
+
+@pytest.mark.parametrize("letter", [b"a", b"c"])
+def test_a_wrong_mode_letter_is_not_believed(letter):
+    with Rig("host", Config({"tag_type": "em4100"}), Processor("qt", "hitag1")) as rig:
+        firsts = [letter]
+        rig.module.distort = lambda command, reply: firsts.pop() + reply[1:] if firsts else reply
+        assert rig.present(ALICE) == [ALICE_FRAME]
+
+
+@pytest.mark.parametrize("cause", ["hold", "restart"])
+def test_a_waiting_tag_that_is_dropped_counts_again(cause):
+    with bridge(frame_gap_ms=2000) as rig:
+        for rig.module.tag in (BOB, ALICE):
+            rig.run(400)
+        if cause == "restart":
+            rig.engine.supervisor.stop()
+        else:
+            rig.set_line("hold_in", True)
+            rig.run(6000)
+            rig.set_line("hold_in", False)
+        rig.run(3000)
+        assert rig.frames[1:] == [ALICE_FRAME]

@@ -169,3 +169,15 @@ def test_send_denied_sends_unlisted_tags_but_keeps_the_relay_off():
 def test_an_empty_list_admits_nobody():
     with Rig("host", allow=allowlist.pack(set())) as rig:
         assert rig.present(ALICE) == [] and rig.events("denial")
+
+
+def test_a_reply_that_breaks_off_does_not_hold_the_relay_on():
+    with Rig("host", Config({"relay_ms": 500}), allow=LISTED).boot() as rig:
+        rig.module.tag = ALICE
+        rig.run_until(lambda: rig.frames, 1000)
+        rig.module.tag = BOB
+        rig.run_until(lambda: rig.module.exchanges[-1].reply[1:] == BOB.uid, 1000, 1)
+        rig.run_until(lambda: 1 < rig.engine.supervisor._app.reader.link.length < 6, 1000, 1)
+        rig.module.power(False)
+        rig.run(4000)
+        assert spans(rig, "relay") == [pytest.approx(500, abs=50)]

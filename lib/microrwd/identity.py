@@ -11,7 +11,7 @@ TYPES = {
     "hitag1": (HITAG1, 2, None, " H1 "),
     "em4100": (READ_ONLY, 3, 1, "H400"),
     "mcrf200": (READ_ONLY, 3, 0, "H400"),
-    "mifare": (MIFARE, None, None, None),
+    "mifare": (MIFARE, None, None, "Mifare"),
 }
 
 
@@ -24,6 +24,8 @@ class Identity:
         self.mode = text[0]
         self.window_ms = LOW_POWER_WINDOW_MS if "_LP" in text else WINDOW_MS
         self.version = _version(text)
+        # One flipped bit turns a mode letter into another, but the text names the mode too.
+        self.named_modes = [facts[0] for facts in TYPES.values() if facts[3] in text]
 
     def tag_types(self) -> list[str]:
         """What the mode may mean: `z` does not tell EM4100 from MCRF200."""
@@ -32,9 +34,7 @@ class Identity:
     def switch_to(self, tag_type: str) -> list[tuple[int, int]]:
         """The EEPROM writes, as (address, value), that set this tag type; none if it can't be."""
         _, number, option, _ = TYPES[tag_type]
-        # One flipped bit turns a mode letter into another, so the text must bear the letter out.
-        sure = any(str(TYPES[name][3]) in self.message for name in self.tag_types())
-        if self.version != QT or number is None or not sure:
+        if self.version != QT or number is None or self.mode not in self.named_modes:
             return []
         # 16 goes first: once 17 is stored, `z` no longer shows that 16 is still to be written.
         return [(17, number)] if option is None else [(16, option), (17, number)]

@@ -48,7 +48,7 @@ class Link:
         self._windows = 0  # since the command
         self._busy = False
         self._unused = False  # a window is open, was seen to open, and has had no command
-        self._busy_at = self._window_at = ticks_ms()
+        self._busy_at = self._window_at = self._polled_at = self._heard_after = ticks_ms()
 
     def poll(self) -> int:
         now = self._ticks_ms()
@@ -66,6 +66,8 @@ class Link:
         count = self._waiting()
         if count:
             self._receive(count)
+            self._heard_after = self._polled_at
+        self._polled_at = now
         if now - self._window_at & TICKS_MASK > TIMEOUT_MS:
             self._window_at = now
             self._unused = False
@@ -94,6 +96,10 @@ class Link:
         self.command = command
         self.length = self._windows = 0
         return True
+
+    def is_fresh(self) -> bool:
+        """False if polling has stalled since the last byte came, so that cycles may have passed."""
+        return self._polled_at - self._heard_after & TICKS_MASK < 3 * self.window_ms
 
     def _receive(self, count: int) -> None:
         # A byte at a time: asked for more, MicroPython waits 2 ms for them.

@@ -97,6 +97,8 @@ class Reader:
         if not self.identity or self.identity.message.encode() != reply[:-1]:
             self.identity = Identity(reply)
         identity = self.identity
+        if identity.named_modes and identity.mode not in identity.named_modes:
+            return self._fail("garbled")
         self.link.window_ms = identity.window_ms
         types = identity.tag_types()
         if self.tag_type in types or self.tag_type == "auto" and types:
@@ -155,7 +157,7 @@ class Reader:
         return UNSURE
 
     def _send_request(self, request: Request, tag_read: bool) -> None:
-        if request.tag and self._last is _IDENTIFY and not self.fault:
+        if request.tag and (self._last is _IDENTIFY and not self.fault or not self.link.is_fresh()):
             return  # a poll comes next
         identity = self.identity
         if request.tag and not (tag_read and request.tag == self.tag):

@@ -158,20 +158,21 @@ def _require_hex(cells: list[tuple[int, str]]) -> None:
 def _entry(cell: str, numbers: str, row: int) -> bytes:
     if re.fullmatch("0x[0-9a-f]{6}", cell, re.IGNORECASE):  # 24 bits, as `as_text` writes them
         return tags.hex_bytes(cell)
+    hint = '\nIf that row is a header, name the tags\' column "tag".' if row == 1 else ""
     if numbers == "hex" or cell.lower().startswith("0x"):
         try:
             if _PAIR.fullmatch(cell):
                 raise ValueError(f"{cell} is a facility and card, which need --numbers printed")
             return entry(tags.parse(cell))
         except ValueError as error:
-            hint = '\nIn a file with several columns, name the tags\' column "tag".'
-            several = re.search("[,;\t]", cell)
-            raise ValueError(f"row {row}: {error}{hint if several else ''}") from None
+            raise ValueError(f"row {row}: {error}{hint}") from None
     if (pair := _PAIR.fullmatch(cell)) and int(pair[1]) < 256 and int(pair[2]) < 65_536:
         return (int(pair[1]) << 16 | int(pair[2])).to_bytes(3)
     width, digits = (4, 10) if numbers == "printed" else (3, 8)
     if not re.fullmatch(f"[0-9]{{1,{digits}}}", cell) or int(cell) >> 8 * width:
-        raise ValueError(f'row {row}: "{cell[:40]}" is neither {digits} digits nor like 083,39604')
+        raise ValueError(
+            f'row {row}: "{cell[:40]}" is neither {digits} digits nor like 083,39604{hint}'
+        )
     if width == 4 and len(cell) == 8 and cell[0] == "0":
         raise ValueError(f"row {row}: {cell} is the 8-digit kind, which needs --numbers printed8")
     return int(cell).to_bytes(width)

@@ -2,6 +2,7 @@
 
 import pytest
 
+from microrwd.reader import Request
 from microrwd.session import DangerError, ModuleError, Session
 from rwdbridge.client import Client
 from rwdbridge.sim.processor import Processor
@@ -78,6 +79,18 @@ def test_a_write_does_not_land_on_a_tag_that_took_the_first_ones_place(bench):
     with pytest.raises(ModuleError, match="nothing was written"):
         session.write_page(16, DATA)
     assert rig.module.processor.tag_writes == []
+
+
+@pytest.mark.parametrize("stall_ms", range(900, 990, 15))
+def test_nor_on_one_that_came_while_the_loop_was_stalled(bench, stall_ms):
+    _, rig = bench()
+    reader = rig.engine.supervisor._app.reader
+    rig.run_until(lambda: 0 < reader.link.length < 5, 1000, 1)
+    reader.request = request = Request(b"W\x10" + DATA, rig.module.tag.uid)
+    rig.module.tag = tag("11223344")
+    rig.engine.clock.advance(stall_ms * 1000)
+    rig.run(500)
+    assert request.done and rig.module.processor.tag_writes == []
 
 
 def test_a_write_goes_only_to_the_tag_that_was_named(bench):

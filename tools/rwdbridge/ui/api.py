@@ -97,13 +97,13 @@ class Api:
 
     def live(self, body: Json) -> Json:
         connection = self._connection
-        status = connection.status
+        status, after = connection.status, int(body["after"])
         return {
             "summary": doctor.summary(status) if status else connection.error,
             "findings": [finding._asdict() for finding in doctor.examine(status)] if status else [],
             "last_tag": status.get("last_tag", "") if status else "",
             "has_list": bool(status and status.get("listed") is not None),
-            "events": [e for e in list(connection.events) if e["number"] > int(body["after"])],
+            "events": [e for e in list(connection.events) if e["number"] > after],
         }
 
     def allow(self, body: Json) -> Json:
