@@ -65,6 +65,8 @@ def encoder(settings: "dict[str, Any]") -> Encoder:
     try:
         layout = catalogue.find(name)
     except ValueError:
+        if "26" in name and name[0] in "2w":  # as wiegand26: the nearest is another maker's layout
+            raise unknown("format", name, ["h10301"])
         raise unknown("format", name, [row[0] for row in catalogue.rows()] + ["rwd", "template"])
     return Encoder(layout or name, settings["byte_order"], **fixed)
 

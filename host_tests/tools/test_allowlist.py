@@ -15,6 +15,7 @@ SAVED = {
     "a code page with semicolons": CSV.replace(",", ";").encode("cp1252"),
     "old Mac line ends": CSV.replace("\n", "\r").encode(),
     "a title, capitals and blank rows": f"Staff,\n,\n{CSV.upper()},\n\n".encode(),
+    "quoted, with semicolons": b'"Name";"Tag"\r\n"A";"2C07539AB4"\r\n# x; y\r\n"B";"04602A12"\r\n',
     "quoted": b'"tag","name"\n"2C07539AB4","a, b"\n"04602A12","c\nd"\n"2c07539ab4",twice\n',
 }
 
@@ -52,7 +53,9 @@ def test_the_numbers_printed_on_tags(run, cell, numbers, entry):
         ("tag\n2C07539AB\n", ["row 2", "not a tag ID"]),
         ("name,card\na,2C07539AB4\n", ["row 1", '"tag"']),
         ("tag,Tag\n2C07539AB4,04602A12\n", ["two columns"]),
-        ('name,tag\n"a,2C07539AB4\nb,04602A12\n', ["list.csv"]),
+        ('name,tag\n"a,2C07539AB4\nb,04602A12\n', ["row 2", "quotation mark"]),
+        ("name,tag,note\nBob,083,39604\n", ["row 2", "comma has split"]),
+        ("name,tag\n#Bob left,2C07539AB4\n", ["row 2", "starts with #"]),
         ("PK\3\4", ["workbook"]),
         ("\x1b[2J\n", ["row 1", '"?[2J"']),
     ],

@@ -48,6 +48,8 @@ def test_building_again_keeps_the_settings_and_the_list(run, inputs):
 def test_nothing_is_written_after_a_refusal(run):
     Path("c.json").write_text('{"relay_ms": 1000}')
     assert run("build", "--config", "c.json", "--dir", "out").refused("needs an allow list")
+    Path("c.json").write_text("{}")
+    assert run("build", "--config", "c.json", "--uf2", "c.json").refused("overwrite")
     Path("main.py").write_text("print('mine')")
     assert run("build", "--dir", ".").refused("another program")
     assert names(".") == {"c.json", "main.py"}

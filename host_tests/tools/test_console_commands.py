@@ -50,7 +50,7 @@ def test_monitor(talk):
 
         rig.engine.usb_write = show_tag_later
         tag_line, frame_line = talk(rig, "monitor --count 2").out.splitlines()
-    assert "2C07539AB4" in tag_line and ALICE_FRAME in frame_line
+    assert "2C07539AB4" in tag_line and f"facility 83, card 39604  {ALICE_FRAME}" in frame_line
 
 
 @pytest.mark.parametrize("kind", ["card", "pin", "face"])

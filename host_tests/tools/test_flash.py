@@ -86,6 +86,21 @@ def test_settings_alone_are_checked_first_and_a_silent_bridge_is_an_error(run, i
     assert run("flash", "--drive", "drive", "--port", "none", "--wait", 0).refused("not answer")
 
 
+def test_what_would_leave_a_dead_door_is_not_written(run, monkeypatch):
+    files.write(Path(), {"c.json": b"{}", "empty.csv": b""})
+    files.write(Path("new"), CIRCUITPY)
+    files.write(
+        Path("old"), {"boot_out.txt": CIRCUITPY["boot_out.txt"].replace(b"9.2.5", b"9.1.4")}
+    )
+    monkeypatch.setattr("sys.stdin", io.StringIO("n\n"))
+    assert run("flash", "--drive", "new", "--allow", "empty.csv").refused("nothing was changed")
+    assert run("flash", "--drive", "new", "--settings-only", "--config", "c.json").refused(
+        "no bridge"
+    )
+    assert run("flash", "--drive", "old").refused("9.2 or later")
+    assert not list(Path().glob("*/config.json"))
+
+
 def stored(chip):
     """The user's files, as a board would find them if its power went now."""
     disk = LittleFS(

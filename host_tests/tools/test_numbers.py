@@ -46,6 +46,7 @@ def test_identify_finds_a_fixed_facility_and_says_when_nothing_fits(run):
     assert best["config"] == {"format": "h10301", "facility": 12}
     assert run(*ask, "99999", "--json").json == {"matches": []}
     assert "Nothing fits" in run(*ask, "99999").out
+    assert "D0 and D1 are swapped" in run(*ask, "172,25931").out
     assert run(*ask, "front door").refused("not a number")
 
 
@@ -78,6 +79,9 @@ def test_encode_takes_fields_pins_and_faces(run):
         ("encode --card 1 --facility 256", "0 to 255"),
         ("encode --card 1 --pin 1", "exactly one"),
         ("encode --tag 2C07539AB", "not a tag ID"),
+        ("encode --tag 083,39604", "not a tag ID"),
+        ("formats wiegand26", "h10301"),
+        ("formats template", "--config"),
         ("encode --tag 2C07539AB4 --format h1031", "h10301"),
         ("encode --tag 2C07539AB4 --config none.json", "none.json"),
         ("decode 2A73569", "--bits"),
@@ -105,6 +109,18 @@ def test_decode_notices_swapped_wires_and_a_lost_zero(run, frame, cause):
     assert "h10301" not in [match["format"] for match in found["matches"]]
     hint = found["hints"][0]
     assert (hint["format"], hint["cause"], hint["frame"]) == ("h10301", cause, h10301(83, 39604))
+
+
+def test_decode_says_when_the_parity_fails(run):
+    assert (
+        "h10301  facility 83, card 39604  but the parity"
+        in run("decode", ALICE_FRAME[:-1] + "0").out
+    )
+
+
+def test_broken_json_is_shown(run):
+    Path("c.json").write_text('{"facility": 083}')
+    assert run("formats", "--config", "c.json").refused('"facility": 083', "leading 0")
 
 
 def test_formats(run):

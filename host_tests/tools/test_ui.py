@@ -64,8 +64,11 @@ def test_it_listens_on_loopback_and_every_call_needs_the_token(server):
     ],
 )
 def test_a_foreign_or_large_request_changes_nothing(server, headers, status):
-    assert post(server, "save", '{"form": {"facility": "9"}}', **headers)[0] == status
+    body = json.dumps({"form": {"facility": "9"}, "stored": b"{}\n".hex()})
+    assert post(server, "save", body, **headers)[0] == status
     assert b"facility" not in (server.rig.engine.root / "config.json").read_bytes()
+    assert post(server, "save", body)[0] == 200
+    assert b"have changed" in post(server, "save", body)[1]
 
 
 @pytest.mark.parametrize("body", ["", "[", "[]", '{"form": 1, "pairs": 1, "tag": 1, "after": []}'])

@@ -71,7 +71,7 @@ def _byte(name: str, text: str) -> int:
             raise ValueError("wiegand_length must be off, or an even number from 4 to 34")
         return 0 if text == "off" else int(text)
     try:
-        steps = float(text) / 2.5
+        steps = float(text.rstrip("ms ")) / 2.5
     except ValueError:
         steps = -1
     if not 0 <= steps <= 255:

@@ -103,20 +103,26 @@ def _cells(source: str) -> Iterator[tuple[int, str]]:
     """The tags' cells that are not blank, each with its row."""
     lines = io.StringIO(source, newline=None).readlines()
     for delimiter in ",;\t|":
-        rows = enumerate(
-            csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True), 1
-        )
-        for number, header in rows:
+        for number, header in enumerate(csv.reader(lines[:_HEADER_ROWS], delimiter=delimiter), 1):
             names = [_clean(cell).lower() for cell in header]
             if names.count("tag") > 1:
                 raise ValueError(f'row {number}: two columns are named "tag"')
             if "tag" in names and len(names) == 1:
                 return _plain(lines, number)
             if "tag" in names:
-                return _column(rows, names.index("tag"), len(names))
-            if number == _HEADER_ROWS:
-                break
+                return _column(_rows(lines, delimiter, number), names.index("tag"), len(names))
     return _plain(lines, 0)
+
+
+def _rows(lines: list[str], delimiter: str, skip: int) -> Iterator[tuple[int, list[str]]]:
+    number = 0
+    try:
+        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
+        for number, row in enumerate(reader, 1):
+            if number > skip:
+                yield number, row
+    except csv.Error:
+        raise ValueError(f"row {number + 1}: a quotation mark is out of place") from None
 
 
 def _column(
@@ -124,11 +130,16 @@ def _column(
 ) -> Iterator[tuple[int, str]]:
     for number, row in rows:
         cell = _clean(row[column]) if column < len(row) else ""
-        if any(_clean(extra) for extra in row[width:]):  # such as 083,39604 without its quotes
-            raise ValueError(
-                f"row {number} has more cells than the header; quote those with commas"
-            )
-        if cell and not row[0].startswith("# "):
+        if row and row[0].startswith("#"):
+            if cell.isdigit() or tags.hex_bytes(cell) or _PAIR.fullmatch(cell):
+                raise ValueError(f"row {number} has a tag but starts with #; remove one of the two")
+        elif (
+            any(map(_clean, row[width:]))
+            or _PAIR.fullmatch(",".join(row[column : column + 2]))
+            and cell.isdigit()
+        ):
+            raise ValueError(f"row {number}: a comma has split a cell; put that cell in quotes")
+        elif cell:
             yield number, cell
 
 

@@ -1,5 +1,6 @@
 """The `rwdbridge` command. Each subcommand's code is imported only when it is needed."""
 
+import errno
 import importlib
 import io
 import sys
@@ -66,6 +67,8 @@ def run(arguments: list[str]) -> int:
         message = str(error)
     except OSError as error:
         message = f"{error.filename}: {error.strerror}" if error.filename else str(error)
+        if error.errno == errno.EADDRINUSE:
+            message = "that port is in use; give --listen another, or leave it out"
     click.echo(f"Error: {printable(message)}", err=True)
     return status
 

@@ -45,8 +45,10 @@ class Client:
                 port, 115200, timeout=0.02, write_timeout=timeout_s, exclusive=True
             )
         except (OSError, ValueError) as error:
+            cause = getattr(error.__context__, "strerror", None) or error
             raise UserError(
-                f"cannot open {port}: {error}\nCheck the cable, and that nothing else has it open."
+                f"cannot open {port}: {cause}\n"
+                "--port takes a device that nothing else has open, or socket://127.0.0.1:PORT."
             ) from None
 
     def __enter__(self) -> "Client":

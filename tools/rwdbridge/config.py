@@ -10,6 +10,13 @@ from .errors import UserError
 from .paths import BOARDS
 
 
+def _hint(cause: BaseException | None) -> str:
+    if not isinstance(cause, json.JSONDecodeError):
+        return ""
+    near = " ".join(cause.doc[max(cause.pos - 20, 0) : cause.pos + 10].split())
+    return f'\nNear `{near}`: JSON has straight "quotes", and no comment, last comma or leading 0.'
+
+
 class Config:
     """`given` is what the file says, and `values` every setting. Raises ValueError."""
 
@@ -24,7 +31,7 @@ class Config:
         try:
             return cls(settings.parse(data))
         except ValueError as error:
-            raise UserError(f"{source}: {error}") from None
+            raise UserError(f"{source}: {error}{_hint(error.__context__)}") from None
 
     @classmethod
     def load(cls, path: Path | None) -> "Config":
@@ -46,4 +53,6 @@ class Config:
 
     def require_list(self, has_list: bool) -> None:
         if self.values["relay_ms"] and not has_list:
-            raise UserError("relay_ms needs an allow list: give --allow, or set relay_ms to 0")
+            raise UserError(
+                "relay_ms needs an allow list: add one, as with --allow, or set it to 0"
+            )

@@ -7,7 +7,7 @@ _H1_OFF = "Run `rwdbridge module set wiegand_length off`."
 _FAULTS = {
     "no_cts": (
         "No CTS: the module opens no window.",
-        "Check its 5 V, the shared ground, and the wire from its pin 24.",
+        "Check its 5 V, the shared ground, the wire from its pin 24, and the board setting.",
     ),
     "no_reply": (
         "CTS works, but the module does not reply.",
@@ -73,7 +73,7 @@ def examine(status: dict[str, Any]) -> list[Finding]:
         "problem",
         "module_list",
         "The module's own list refused the last tag.",
-        "Add it with `rwdbridge module list`, or admit all with `rwdbridge module clear-list`.",
+        "Give `rwdbridge module list` every tag, old and new, or admit all with `clear-list`.",
     )
     add(
         status["cycle_ms"] > _SLOW_CYCLE_MS,
@@ -104,14 +104,16 @@ def examine(status: dict[str, Any]) -> list[Finding]:
         not status["first_read_ms"] and not status["refused"],
         "note",
         "no_tag_yet",
-        f"No tag has been read since the start. The module reads {_reads(status)}.",
-        "If you have shown one, it is of another type: set tag_type to match it.",
+        f"No tag has been read with these settings. The module reads {_reads(status)}.",
+        "If you have shown one, set tag_type to match it, and check that the module's rf is on.",
     )
     return found
 
 
 def summary(status: dict[str, Any]) -> str:
-    text = f"rwdbridge {status['version']} on {status['runtime']}"
+    text = f"rwdbridge {status['version']}"
+    text += ", simulated" if status["runtime"] == "host" else f" on {status['runtime']}"
+    text += f", board {status['board']}" if "board" in status else ""
     if status.get("ready"):
         text += f", {status['module']} module reading {_reads(status)}, format {status['format']}"
         text += "" if status["listed"] is None else f", {status['listed']} listed"

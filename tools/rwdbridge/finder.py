@@ -49,6 +49,16 @@ def identify(pairs: list[tuple[bytes, str]]) -> list[dict[str, Any]]:
     return [match for _, match in sorted(found, key=lambda entry: entry[0])]
 
 
+def why_not(pairs: list[tuple[bytes, str]]) -> str:
+    """What to tell someone for whom `identify` has found nothing."""
+    if identify([(bytes(byte ^ 0xFF for byte in tag), text) for tag, text in pairs]):
+        return "Nothing fits, but it would with every bit inverted: D0 and D1 are swapped."
+    return (
+        "Nothing fits. Is the tag's ID in hex, as `rwdbridge monitor` shows it?\n"
+        "If so, the system may be showing a number of its own: look in its log for the card's."
+    )
+
+
 def _groups(text: str) -> list[str]:
     """One number, or a facility and a card; or hex in bytes, which is one number again."""
     groups = [group for group in re.split(r"[\s,:/.;-]+", text.lower()) if group]

@@ -66,6 +66,11 @@ def in_words(values: dict[str, int]) -> str:
     return ", ".join(f"{field} {value}" for field, value in values.items())
 
 
+def as_shown(layout: Layout | None, frame: str) -> str:
+    """What a controller that is set for this layout shows for the frame."""
+    return in_words(unpack(layout, frame)) if layout and holds(layout, frame) else ""
+
+
 def roles(layout: Layout) -> list[str]:
     """For each position: its field, or even, odd, one or zero."""
     found = ["one" if at in layout.ones else "zero" for at in range(layout.bits)]
@@ -96,7 +101,7 @@ def parse(text: str, length: int | None = None) -> str:
 
 def decode(frame: str, own: Layout | None = None) -> dict[str, list[dict[str, Any]]]:
     """`matches` are the formats that can give the frame. `hints` are those with parity that could
-    give it through swapped wires, or if the receiver has dropped its leading zeros."""
+    give it through swapped wires, or a wrong bit, or if its leading zeros were dropped."""
     known = [own] if own else []
     known += [layout for layout in layouts() if not own or layout.name != own.name]
 
@@ -112,6 +117,10 @@ def decode(frame: str, own: Layout | None = None) -> dict[str, list[dict[str, An
     matches = sorted(fitting(frame), key=lambda match: not match["checked"])
     hints = fitting(frame.translate(str.maketrans("01", "10")), cause="swapped")
     hints += fitting("0" + frame, cause="lost_zero", zeros=1)
+    commonest = next((f for f in known if f.bits == len(frame) and f.name[:3] != "rwd"), None)
+    if commonest and not matches and not hints:
+        fields = unpack(commonest, frame)
+        hints = [{"format": commonest.name, "frame": frame, "fields": fields, "cause": "parity"}]
     for zeros in range(2, _MOST_LOST_ZEROS + 1):
         if not matches and not hints:
             hints = fitting("0" * zeros + frame, cause="lost_zero", zeros=zeros)

@@ -2,7 +2,6 @@
 
 import json
 import re
-import time
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -40,13 +39,3 @@ def table(rows: Sequence[Sequence[object]], indent: str = "") -> list[str]:
         ).rstrip()
         for row in rows
     ]
-
-
-def event_in_words(event: dict[str, Any]) -> str:
-    """One of the console's events, after the time that it came."""
-    details = [
-        f"{key} {value if isinstance(value, str) else json.dumps(value)}"
-        for key, value in sorted(event.items())
-        if key not in ("event", "count", "counters") and value != ""
-    ]
-    return f"{time.strftime('%X')}  {event['event']!s:<9} {', '.join(details)}"

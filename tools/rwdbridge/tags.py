@@ -9,8 +9,8 @@ from wiegand.encoder import Encoder, reorder
 def hex_bytes(text: str) -> bytes:
     """Hex in either case, with 0x, spaces, colons or dashes. Empty if it is not whole bytes."""
     groups = [group.removeprefix("0x") for group in re.split(r"[\s:,-]+", text.strip().lower())]
-    digits = "".join(groups)
-    return bytes.fromhex(digits) if re.fullmatch(r"([0-9a-f]{2})+", digits) else b""
+    whole = all(re.fullmatch("([0-9a-f]{2})*", group) for group in groups)  # 083,39604 is not
+    return bytes.fromhex("".join(groups)) if whole else b""
 
 
 def parse(text: str) -> bytes:

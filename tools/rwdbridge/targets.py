@@ -10,8 +10,9 @@ from contextlib import contextmanager, redirect_stdout, suppress
 from pathlib import Path
 from typing import Any, Protocol
 
-from bridge import CONFIG_FILE, LIST_FILE
+from bridge import CONFIG_FILE, LIST_FILE, settings
 from bridge.transfer import CHUNK
+from wiegand.layout import Layout
 
 from . import files
 from .client import Client
@@ -93,6 +94,13 @@ class Console:
         while piece := self._client.ask("read", file=name, offset=len(data))["data"]:
             data += base64.b64decode(piece)
         return None if piece is None else data
+
+    def layout(self) -> Layout | None:
+        """That of the bridge's settings, unless they are damaged."""
+        try:
+            return Config(settings.parse(self.read(CONFIG_FILE) or b"")).encoder.layout
+        except ValueError:
+            return None
 
     def exists(self, name: str) -> bool:
         return self._client.ask("read", file=name, offset=0)["data"] is not None

@@ -27,7 +27,7 @@ def check(
     name: str | None,
     as_json: bool,
 ) -> int:
-    """Read a list, and show the tags that the format sends as the same number.
+    """Read a list, and find tags that would share a number.
 
     The exit status is 1 if there are any.
     """
@@ -35,11 +35,12 @@ def check(
     if not path or file and allow_file:
         raise click.UsageError("give the list's FILE once", click.get_current_context())
     config = Config.load(config_file).changed(format=name)
-    entries, layout = allowlist.read(path, numbers), config.encoder.layout
+    entries = allowlist.read(path, numbers)
     clashes = allowlist.clashes(entries, config.encoder)
-    lines = [f"{len(entries)} tags." if entries else "0 tags: this list admits nobody."]
-    for sent, same in clashes if layout else ():
-        number = " then ".join(frames.in_words(frames.unpack(layout, f)) for f in sent if layout)
+    lines = [f"Tags: {len(entries)}" if entries else "No tags: this list admits nobody."]
+    lines += [f"Row {row} is read as {tags.show(tag)}" for tag, row in list(entries.items())[:3]]
+    for sent, same in clashes:
+        number = " then ".join(frames.as_shown(config.encoder.layout, frame) for frame in sent)
         lines.append(f"{number}: " + ", ".join(f"{tags.show(t)} (row {entries[t]})" for t in same))
     if not clashes:
         lines.append(f"No two are sent as the same number in {config.values['format']}.")

@@ -12,7 +12,12 @@ from . import options
 @options.config
 @options.allow
 @options.numbers
-@click.option("--runtime", type=click.Choice(files.RUNTIMES, False), default="micropython")
+@click.option(
+    "--runtime",
+    type=click.Choice(files.RUNTIMES, False),
+    default="micropython",
+    help="The board's interpreter. Default: micropython.",
+)
 @click.option(
     "--dir",
     "folder",
@@ -52,8 +57,8 @@ def build(
 
         if runtime != "micropython":
             raise UserError("a UF2 is built only for MicroPython; for CircuitPython use --dir")
-        if base and uf2.exists() and base.samefile(uf2):
-            raise UserError("--uf2 would overwrite --base; give it another name")
+        if uf2.exists() and any(map(uf2.samefile, filter(None, (base, config_file, allow_file)))):
+            raise UserError(f"--uf2 would overwrite {uf2}, which it reads; give it another name")
         files.write(uf2.parent, {uf2.name: bundle.build(config, allow, base)})
         written = firmware | files.stored(config.data, allow)
     else:

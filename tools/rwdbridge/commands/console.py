@@ -5,6 +5,7 @@ import click
 
 from .. import doctor as rules
 from .. import output
+from ..events import Narrator
 from . import options
 
 _SETTLE_S = 8  # a bridge that has just started needs up to two 3 s time-outs to call a fault
@@ -19,6 +20,7 @@ def monitor(port: str | None, count: int | None, as_json: bool) -> None:
     """Show a bridge's tags, frames and faults as they happen."""
     with options.connect(port) as client:
         status = client.ask("status")
+        narrator = Narrator(client)
         client.events()  # those from before now
         output.note(f"{rules.summary(status)}. Ctrl-C stops watching.")
         for fault in status["faults"]:
@@ -26,7 +28,7 @@ def monitor(port: str | None, count: int | None, as_json: bool) -> None:
         try:
             while count != 0:
                 for event in client.events()[:count]:
-                    output.report(as_json, event, output.event_in_words(event))
+                    output.report(as_json, event, narrator.event(event))
                     count = count and count - 1
         except KeyboardInterrupt:
             pass
@@ -35,17 +37,20 @@ def monitor(port: str | None, count: int | None, as_json: bool) -> None:
 @click.command()
 @options.port
 @click.option("--card", type=options.NUMBER, help="The facility is that of the bridge's settings.")
-@click.option("--pin", type=options.NUMBER)
-@click.option("--face", type=options.NUMBER)
+@click.option("--pin", type=options.NUMBER, help="A PIN.")
+@click.option("--face", type=options.NUMBER, help="A face's number.")
 @click.option("--tag", type=options.TAG, help="As if this tag were shown, whatever the list says.")
 @options.as_json
 def send(port: str | None, as_json: bool, **credential: Any) -> None:
     """Put a test credential on the wire. It never switches the relay."""
     kind, value = options.one_of(**credential)
     with options.connect(port) as client:
+        narrator = Narrator(client)
         reply = client.ask("send", **{kind: value.hex() if kind == "tag" else value})
-    lines = [f"Sent {frame}" for frame in reply.get("frames", ["the PIN"])]
-    output.report(as_json, reply, lines or "The output is off: no frames are sent.")
+    lines = [f"Sent {narrator.frame(frame)}" for frame in reply.get("frames", ["the PIN"])]
+    output.report(
+        as_json, {"sent": kind} | reply, lines or "The output is off: no frames are sent."
+    )
 
 
 @click.command()

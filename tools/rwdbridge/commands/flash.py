@@ -1,3 +1,4 @@
+import re
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,7 +9,7 @@ import click
 
 from bridge import LIST_FILE
 
-from .. import discover, doctor, files, output, targets
+from .. import allowlist, discover, doctor, files, output, targets
 from ..client import Client
 from ..config import Config
 from ..discover import Board
@@ -56,11 +57,16 @@ def flash(
         raise UserError("--settings-only needs --config, --allow or --no-allow")
     config = Config.load(config_file) if config_file else None
     allow = options.read_allow(allow_file, numbers)
+    if allow and not allowlist.unpack(allow):
+        options.confirm("This shuts everyone out.", yes)
     board = _find(port, drive)
     others = (
         {other.place for other in discover.serial_ports()} if board.kind == "bootsel" else set()
     )
     output.note(f"Found {board.place}: {board.description}")
+    version = re.search(r"CircuitPython (\d+)\.(\d+)", board.description)
+    if version and (int(version[1]), int(version[2])) < (9, 2):
+        raise UserError("the bridge needs CircuitPython 9.2 or later; upgrade the board first")
     if board.kind == "bootsel":
         if settings_only:
             raise UserError("a board in BOOTSEL mode takes only a whole UF2; plug it in normally")
@@ -77,6 +83,8 @@ def flash(
         runtime = "micropython" if board.kind == "serial" else "circuitpython"
         firmware = {} if settings_only else files.firmware(runtime)
         with _open(board) as target:
+            if settings_only and not target.exists("bridge"):
+                raise UserError("the board has no bridge yet; leave out --settings-only")
             stored = targets.plan(target, config, allow, no_allow)
             if targets.is_foreign(target):
                 options.confirm("The board holds another program, which this replaces.", yes)

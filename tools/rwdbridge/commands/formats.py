@@ -15,7 +15,8 @@ _LETTERS = frames.LETTERS | {"even": "E", "odd": "O", "one": "1", "zero": "0"}
 _COLOURS = {"facility": "cyan", "card": "green", "even": "yellow", "odd": "yellow"}
 _HINTS = {
     "swapped": "if D0 and D1 are swapped",
-    "lost_zero": "if {zeros} leading 0 was lost",
+    "lost_zero": "if the receiver dropped leading zeros ({zeros})",
+    "parity": "but the parity fails, so a bit is wrong",
 }
 _SHOWN = 8  # of identify's answers
 
@@ -25,7 +26,12 @@ _SHOWN = 8  # of identify's answers
 @options.config
 @options.as_json
 def formats(name: str | None, config_file: Path | None, as_json: bool) -> None:
-    """List the formats, or show the bits of one: NAME, or that of --config."""
+    """List the formats, or show the bits of one.
+
+    That is NAME, or the format or template of --config.
+    """
+    if name and name.lower() == "template" and not config_file:
+        raise UserError("a template is written in a config.json; give that file as --config")
     if not name and not config_file:
         layouts = [f for f in frames.layouts() if f.name == "rwd30" or f.name[:3] != "rwd"]
         layouts.sort(key=lambda layout: layout.bits)
@@ -95,12 +101,12 @@ def _bit_map(layout: Layout) -> Iterator[str]:
 @options.config
 @click.option("--format", "name", metavar="NAME", help="In place of the settings' format.")
 @click.option("--tag", type=options.TAG, help="A tag's ID, which is cut to fit.")
-@click.option("--card", type=options.NUMBER)
-@click.option("--pin", type=options.NUMBER)
-@click.option("--face", type=options.NUMBER)
-@click.option("--facility", type=options.NUMBER)
-@click.option("--issue", type=options.NUMBER)
-@click.option("--oem", type=options.NUMBER)
+@click.option("--card", type=options.NUMBER, help="The card number.")
+@click.option("--pin", type=options.NUMBER, help="A PIN.")
+@click.option("--face", type=options.NUMBER, help="A face's number.")
+@click.option("--facility", type=options.NUMBER, help="In place of the settings' facility.")
+@click.option("--issue", type=options.NUMBER, help="In place of the settings' issue.")
+@click.option("--oem", type=options.NUMBER, help="In place of the settings' OEM code.")
 @options.as_json
 def encode(
     config_file: Path | None,
@@ -175,15 +181,13 @@ def identify(tag: tuple[bytes, ...], shown: tuple[str, ...], show_all: bool, as_
     """
     if len(tag) != len(shown):
         raise UserError("give one --shown for each --tag")
-    matches = finder.identify(list(zip(tag, shown, strict=True)))
+    pairs = list(zip(tag, shown, strict=True))
+    matches = finder.identify(pairs)
     listed = matches if show_all else matches[:_SHOWN]
     lines = output.table(
         [(json.dumps(m["config"]), f"{m['bits']} bits: {m['reason']}") for m in listed]
     )
     if len(listed) < len(matches):
         lines.append(f"And {len(matches) - len(listed)} rarer ones: add a second tag, or --all.")
-    nothing = (
-        "Nothing fits: no format gives that number from that tag.\n"
-        "The system may be showing a number of its own. Look for the raw card number in its log."
-    )
-    output.report(as_json, {"matches": matches}, lines or nothing)
+    lines += ["", "Add one to config.json, then `rwdbridge flash --settings-only --config FILE`."]
+    output.report(as_json, {"matches": matches}, lines if matches else finder.why_not(pairs))

@@ -12,6 +12,7 @@ from ..errors import UserError
 from . import options
 
 _Report = tuple[dict[str, Any], str | list[str]]  # for --json, and for people
+_SECRETS = ("seed", "rwd_password", "tag_password")
 _page = click.argument("page", type=int)
 _data = click.argument("data", nargs=-1, required=True)
 _tag = click.option("--tag", type=options.TAG, help="Only this tag. Default: the first seen.")
@@ -172,7 +173,8 @@ def _dump(session: Session) -> _Report:
     rows = [(f"page {number}", page or "unreadable") for number, page in enumerate(shown)]
     while rows and not shown[len(rows) - 1]:  # pages that a smaller tag lacks
         rows.pop()
-    return {"tag": tags.show(uid), "pages": shown}, output.table([("tag", tags.show(uid)), *rows])
+    rows = [("tag", tags.show(uid)), *(rows or [("pages", "none that this module reads")])]
+    return {"tag": tags.show(uid), "pages": shown}, output.table(rows)
 
 
 @_command("explain")
@@ -197,7 +199,7 @@ def _explain(session: Session, con0: str | None) -> _Report:
 @click.argument("name", type=click.Choice(eeprom.NAMES, False), metavar="NAME")
 @click.argument("value", required=False)
 def _set(session: Session, name: str, value: str | None) -> _Report:
-    """Store one EEPROM setting. Without VALUE it is asked for, unseen.
+    """Store one EEPROM setting. Without VALUE it is asked for, a secret unseen.
 
     \b
     polling_delay   0 to 637.5 ms
@@ -209,7 +211,7 @@ def _set(session: Session, name: str, value: str | None) -> _Report:
     read_only_type  em4100 or mcrf200 (QT)
     wiegand_length  off, or 4 to 34 (H1 Wiegand)
     """
-    session.set(name, value or click.prompt(name, hide_input=True, err=True))
+    session.set(name, value or click.prompt(name, hide_input=name in _SECRETS, err=True))
     return {"stored": name}, f"Stored {name}."
 
 
@@ -219,7 +221,7 @@ def _list(session: Session, ids: tuple[bytes, ...]) -> _Report:
     """Replace the module's own list with these tags."""
     codes = list(dict.fromkeys(map(identity_code, ids)))
     session.set_list(codes)
-    return {"listed": list(map(tags.show, codes))}, f"Tags that the module now admits: {len(codes)}"
+    return {"listed": list(map(tags.show, codes))}, f"The module's list now holds {len(codes)}."
 
 
 @_command("clear-list")

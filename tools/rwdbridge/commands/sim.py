@@ -20,7 +20,12 @@ from . import options
 @options.allow
 @options.numbers
 @click.option("--tag", "ids", type=options.TAG, multiple=True, help="A tag to show. Repeatable.")
-@click.option("--engine", type=click.Choice(ENGINES, False), default="host", show_default=True)
+@click.option(
+    "--engine",
+    type=click.Choice(ENGINES, False),
+    default="host",
+    help="What runs the firmware. Default: host.",
+)
 @click.option("--module", "version", type=click.Choice(VERSIONS, False), help="Default: to suit.")
 @click.option(
     "--vcd", type=click.Path(dir_okay=False, path_type=Path), help="Write D0 and D1 for PulseView."

@@ -21,25 +21,39 @@ from . import options
 @click.command()
 @click.option("--port", help="A real bridge's serial port. Default: a simulated bridge.")
 @options.config
-@click.option("--listen", type=click.IntRange(0, 65535), default=0, help="Default: any free port.")
+@options.allow
+@options.numbers
+@click.option(
+    "--listen",
+    type=click.IntRange(0, 65535),
+    default=0,
+    help="The page's loopback port. Default: any.",
+)
 @click.option("--no-browser", is_flag=True, help="Only print the address.")
 @options.as_json
 def ui(
-    port: str | None, config_file: Path | None, listen: int, no_browser: bool, as_json: bool
+    port: str | None,
+    config_file: Path | None,
+    allow_file: Path | None,
+    numbers: str | None,
+    listen: int,
+    no_browser: bool,
+    as_json: bool,
 ) -> None:
     """Set up a bridge from a web page, served on this computer only."""
     with ExitStack() as stack:
         if port:
-            if config_file:
-                raise UserError("--config is for the simulated bridge; a real one has its own")
+            if config_file or allow_file:
+                raise UserError("--config and --allow are for the simulated bridge; leave them out")
             with Client(port) as client:
                 client.ask("status")
             connection = Connection(lambda: Client(port))
         else:
             config = Config.load(config_file)
-            config.require_list(False)
+            allow = options.read_allow(allow_file, numbers)
+            config.require_list(allow is not None)
             module = scene.module_for(scene.tag_for(scene.demo_tag(config), config), config)
-            rig = stack.enter_context(Rig("host", config, module))
+            rig = stack.enter_context(Rig("host", config, module, allow=allow))
             connection = Connection(lambda: Client("the simulator", stream=Stream(rig)), rig)
         stack.enter_context(closing(connection))
         server = stack.enter_context(Server(Api(connection), listen))

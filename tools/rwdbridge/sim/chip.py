@@ -61,6 +61,7 @@ class ChipEngine(Engine):
             mends.mend_uart(chip, chip.uart[index])
             chip.uart[index].on_byte = partial(self._on_uart, index)
             self._attach_keypad(chip.i2c[index])
+        mends.mend_i2c_reset(chip)
         for gpio, pin in enumerate(chip.gpio):
             pin.add_listener(partial(self._on_pin, gpio))
         chip.watchdog.on_watchdog_trigger = self._on_watchdog
@@ -128,6 +129,8 @@ class ChipEngine(Engine):
     def _attach_keypad(self, bus: Any) -> None:
         def connect(address: int, _mode: int) -> None:
             keypad = self.keypad
+            if not bus.enable:  # it has been reset meanwhile
+                return
             if keypad and keypad.bus_stuck:  # nothing completes until it lets go
                 self.clock.after(1000, lambda: connect(address, _mode))
                 return

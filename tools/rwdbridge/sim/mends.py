@@ -40,6 +40,19 @@ def mend_uart(chip: Any, uart: Any) -> None:
     uart.check_interrupts = check_interrupts
 
 
+def mend_i2c_reset(chip: Any) -> None:
+    """Its RESETS register resets nothing, so CircuitPython finds a bus that it gave back in use."""
+    write = chip.resets.write_uint32
+
+    def write_and_reset(offset: int, value: int) -> None:
+        write(offset, value)
+        for index, bus in enumerate(chip.i2c):
+            if offset == 0 and value & 8 << index:
+                bus.reset()
+
+    chip.resets.write_uint32 = write_and_reset
+
+
 def watch_flash(chip: Any, on_write: Callable[[], None]) -> None:
     """Call `on_write` after each erase and each page program."""
     apply = chip.ssi._apply_command

@@ -24,15 +24,17 @@ class Api:
     def start(self, body: Json) -> Json:
         """The form, filled from the bridge. If that fails, the page must say so: saving the blank
         form would replace settings that nobody has seen."""
-        given, warning = {}, ""
+        given, stored, warning = {}, b"", ""
         try:
             with self._connection.client() as client:
-                given = settings.parse(targets.Console(client).read(CONFIG_FILE) or b"")
+                stored = _stored(client)
+            given = settings.parse(stored)
         except (UserError, ValueError) as error:
             warning = f"The bridge's settings could not be read, so these are defaults: {error}"
         return {
             "fields": form.fields(),
             "form": form.to_form(given),
+            "stored": stored.hex(),
             "warning": warning,
             "simulated": self._connection.rig is not None,
             "tag": tags.show(scene.DEMO_TAG),
@@ -57,10 +59,7 @@ class Api:
             about += ", used by {used_by}. Evidence: {evidence}".format(**frames.facts(layout.name))
         return {
             "about": about,
-            "frames": [
-                {"bits": frame, "shown": frames.in_words(frames.unpack(layout, frame))}
-                for frame in sent
-            ],
+            "frames": [{"bits": frame, "shown": frames.as_shown(layout, frame)} for frame in sent],
             "roles": frames.roles(layout),
             "parity": [{"bit": at, "covers": over} for at, _, over in frames.parity(layout)],
             "timing": "{pulse_us} µs pulses, {interval_us} µs apart".format(**config.values),
@@ -68,22 +67,32 @@ class Api:
 
     def identify(self, body: Json) -> Json:
         pairs = [(tags.parse(str(tag)), str(shown)) for tag, shown in body["pairs"]]
+        matches = finder.identify(pairs)
         return {
+            "message": f"Answers, most common first: {len(matches)}"
+            if matches
+            else finder.why_not(pairs),
             "matches": [
                 {
                     "title": ", ".join(f"{key} {value}" for key, value in match["config"].items()),
                     "reason": f"{match['bits']} bits: {match['reason']}",
                     "changes": form.changes_for(match["config"]),
                 }
-                for match in finder.identify(pairs)
-            ]
+                for match in matches
+            ],
         }
 
     def save(self, body: Json) -> Json:
         config = _config(body)
         with self._connection.client() as client:
+            if _stored(client).hex() != body["stored"]:
+                raise UserError(
+                    "the bridge's settings have changed since this page read them; reload"
+                )
             _store(client, targets.plan(targets.Console(client), config, None, False))
-        return {"message": "Saved. The bridge has started again with these settings."}
+        which = "simulated bridge" if self._connection.rig else "bridge"
+        message = f"Saved. The {which} has started again with these settings."
+        return {"message": message, "stored": config.data.hex()}
 
     def config(self, body: Json) -> bytes:
         return _config(body).data
@@ -125,9 +134,7 @@ class Api:
         if rig is None:
             raise UserError("this is a real bridge: hold a tag to its antenna")
         with self._connection.client() as client:
-            config = Config.from_bytes(
-                targets.Console(client).read(CONFIG_FILE) or b"", CONFIG_FILE
-            )
+            config = Config.from_bytes(_stored(client), CONFIG_FILE)
             tag = scene.tag_for(tags.parse(str(body["tag"])), config)
             scene.suit_module(rig, tag, config)
             rig.module.tag = tag
@@ -142,6 +149,10 @@ class Api:
 
 def _config(body: Json) -> Config:
     return Config(form.from_form(body["form"]))
+
+
+def _stored(client: Client) -> bytes:
+    return targets.Console(client).read(CONFIG_FILE) or b""
 
 
 def _store(client: Client, new: files.Files) -> None:

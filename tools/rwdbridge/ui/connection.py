@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from .. import output
 from ..client import Client, NoAnswerError
 from ..errors import UserError
+from ..events import Narrator
 from ..sim.rig import Rig
 
 _STATUS_EVERY_S = 1
@@ -27,6 +27,7 @@ class Connection:
         self._count = 0
         self._connect = connect
         self._client: Client | None = None
+        self._narrator: Narrator | None = None  # of that client
         self._lock = threading.Lock()
         self._stopped = threading.Event()
         self._thread = threading.Thread(target=self._listen, daemon=True)
@@ -41,7 +42,7 @@ class Connection:
                 yield self._client
             except NoAnswerError:
                 self._client.close()
-                self._client = None
+                self._client = self._narrator = None
                 raise
 
     def close(self) -> None:
@@ -55,14 +56,14 @@ class Connection:
         while not self._stopped.wait(0.001):  # the pause lets a waiting request have the lock
             try:
                 with self.client() as client:
-                    events = client.events()
+                    narrator = self._narrator = self._narrator or Narrator(client)
+                    events = [(event["event"], narrator.event(event)) for event in client.events()]
                     if events or time.monotonic() - asked > _STATUS_EVERY_S:
                         self.status, self.error, asked = client.ask("status"), "", time.monotonic()
             except UserError as error:
                 self.status, self.error = None, str(error)
                 self._stopped.wait(_RETRY_S)
                 continue
-            for event in events:
+            for kind, text in events:
                 self._count += 1
-                text = output.event_in_words(event)
-                self.events.append({"number": self._count, "kind": event["event"], "text": text})
+                self.events.append({"number": self._count, "kind": kind, "text": text})

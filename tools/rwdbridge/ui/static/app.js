@@ -116,7 +116,7 @@ async function find() {
   const pairs = [...$("pairs").children]
     .map((row) => [...row.querySelectorAll("input")].map((input) => input.value))
     .filter((pair) => pair.join(""));
-  const { matches } = await call("identify", { pairs });
+  const { matches, message } = await call("identify", { pairs });
   $("matches").append(...matches.map(({ title, reason, changes }) => {
     const apply = element("button", { ariaLabel: `Apply ${title}` }, "Apply");
     apply.onclick = () => {
@@ -127,7 +127,7 @@ async function find() {
     };
     return element("li", {}, apply, element("span", {}, element("b", {}, title), element("small", {}, reason)));
   }));
-  return matches.length ? `Answers, most common first: ${matches.length}` : "Nothing fits: no format gives that number from that tag.";
+  return message;
 }
 
 // Live
@@ -173,6 +173,12 @@ async function allowLastTag() {
   return (await call("allow", { tag, start_list: starting })).message;
 }
 
+async function save() {
+  const { message, stored } = await call("save", { form: state.form, stored: state.stored });
+  state.stored = stored;
+  return message;
+}
+
 async function download(name, file) {
   tell(`Making ${file}…`);
   const href = URL.createObjectURL(await call(name, { form: state.form }));
@@ -182,8 +188,8 @@ async function download(name, file) {
 }
 
 async function start() {
-  const { fields, form, warning, simulated, tag } = await call("start");
-  state.form = form;
+  const { fields, form, stored, warning, simulated, tag } = await call("start");
+  Object.assign(state, { form, stored });
   for (const setting of fields.filter(({ name }) => name !== "template")) {
     $(setting.name === "format" ? "format-field" : "fields").append(settingField(setting));
   }
@@ -203,7 +209,7 @@ async function start() {
     return $("message").className ? "" : $("message").textContent;
   });
   $("allow").onclick = reporting(allowLastTag);
-  $("save").onclick = reporting(async () => (await call("save", { form: state.form })).message);
+  $("save").onclick = reporting(save);
   $("get-config").onclick = reporting(() => download("config", "config.json"));
   $("get-uf2").onclick = reporting(() => download("uf2", "rwdbridge.uf2"));
   refresh();
