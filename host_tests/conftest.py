@@ -40,6 +40,7 @@ class Result(NamedTuple):
 
     @property
     def json(self):
+        assert self.out, self.err
         return json.loads(self.out)
 
     def refused(self, *words):

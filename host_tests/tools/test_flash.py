@@ -115,29 +115,40 @@ def stored(chip):
     return [disk.open(n, "rb").read() if n in there else None for n in ("config.json", "allow.bin")]
 
 
+def watch(rig):
+    """Gives the list of those files after each erase and each write from now on."""
+    states = []
+    mends.watch_flash(rig.engine.chip, lambda: states.append(stored(rig.engine.chip)))
+    return states
+
+
 @only("micropython")
 def test_mpremote_installs_and_upgrades_and_a_power_cut_leaves_whole_files(run, inputs, engine):
     """The board starts with only part of an earlier firmware, and so at the Python prompt."""
-    missing = dict.fromkeys(["main.py", "config.json", "bridge/door.mpy"])
-    earlier = {name: None for name in files.firmware(engine) if name.startswith("wiegand/")}
-    with Rig(engine, changed=missing | earlier | {"bridge/door.py": b"stale"}) as rig:
+    missing = [name for name in files.firmware(engine) if name.startswith(("wiegand/", "main"))]
+    earlier = dict.fromkeys(missing) | {"bridge/door.py": b"stale"}
+    with Rig(engine, changed=earlier) as rig:
         rig.run(500)
-        states = []
-        mends.watch_flash(rig.engine.chip, lambda: states.append(stored(rig.engine.chip)))
+        states = watch(rig)
         with served(rig) as port:
             flash = ("flash", "--port", port, "--wait", 300, "--json")
             assert run(*flash, *inputs).json["listed"] == 1
             assert run(*flash).json["listed"] == 1  # of a running bridge, with its watchdog
         assert rig.present(ALICE) == [h10301(7, 39604)] and rig.present(BOB) == []
-        Path("c.json").write_text('{"facility": 8}')
-        longer = {BOB.uid, *(bytes((0xAA, 0, 0, 0, number)) for number in range(200))}
-        Path("a.csv").write_text("\n".join(f"0x{uid.hex()}" for uid in longer))
-        with served(rig) as port:
-            assert (
-                run("flash", "--port", port, "--wait", 300, "--settings-only", *inputs).status == 0
-            )
-        assert rig.present(BOB) == [h10301(8, 0x0D80)]
     assert len(states) > 50
-    configs = {None, Config({"facility": 7}).data, Config({"facility": 8}).data}
-    assert {config for config, _ in states} == configs
-    assert {allow for _, allow in states} == {None, LIST, allowlist.pack(longer)}
+    assert {config for config, _ in states} == {Config().data, Config({"facility": 7}).data}
+    assert {allow for _, allow in states} == {None, LIST}
+
+
+@only("micropython")
+def test_files_sent_alone_are_whole_after_a_power_cut_at_any_write(run, inputs, engine):
+    longer = {BOB.uid, *(bytes((0xAA, 0, 0, 0, number)) for number in range(100))}
+    Path("a.csv").write_text("\n".join(f"0x{uid.hex()}" for uid in longer))
+    with Rig(engine, allow=LIST).boot() as rig:
+        states = watch(rig)
+        with served(rig) as port:
+            assert run("flash", "--port", port, "--wait", 300, "--settings-only", *inputs).out
+        assert rig.present(BOB) == [h10301(7, 0x0D80)]
+    assert len(states) > 10
+    assert {config for config, _ in states} == {Config().data, Config({"facility": 7}).data}
+    assert {allow for _, allow in states} == {LIST, allowlist.pack(longer)}

@@ -189,7 +189,7 @@ def repl(port: str) -> Iterator[Repl]:
         with redirect_stdout(io.StringIO()):  # where mpremote prints what it could not follow
             transport.enter_raw_repl(timeout_overall=30)
         transport.exec("import os, sys")
-        name, chip = transport.eval("sys.implementation.name, os.uname().machine")
+        name, chip = transport.eval("(sys.implementation.name, os.uname().machine)")
         if name != "micropython":
             raise UserError(f"{port} runs {name}; give its CIRCUITPY drive as --drive")
         if "RP2040" not in chip:

@@ -74,7 +74,7 @@ def flash(
     elif base:
         raise UserError("--base needs a board in BOOTSEL mode; hold BOOTSEL as you plug it in")
     elif board.kind == "serial" and settings_only and not no_allow:
-        with Client(board.place) as client:
+        with Client(board.place, max(wait, 15)) as client:
             console = targets.Console(client)
             stored = targets.plan(console, config, allow, False)
             with _progress(stored) as advance:
