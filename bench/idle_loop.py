@@ -16,15 +16,17 @@ def turns(count: int) -> None:
         port.sleep_ms(supervisor.step())
 
 
-for phase in ("empty", "held"):
-    print('{"phase": "' + phase + '"}')
+def allocated() -> int:
     turns(700)
     gc.disable()
-    collect, port.collect = port.collect, lambda: 0
     before = gc.mem_alloc()
     turns(600)
-    allocated = gc.mem_alloc() - before
-    port.collect = collect
+    after = gc.mem_alloc()
     gc.enable()
-    print('{"allocated": ' + str(allocated) + "}")
+    return after - before
+
+
+port.collect = lambda: 0  # which would hide what was allocated
+for _ in ("an empty field", "a held tag"):
+    print('{"allocated": ' + str(allocated()) + "}")
 port.stop_watchdog()

@@ -65,9 +65,9 @@ def _heap(rig: Rig) -> int:
 def timing(runtime: str) -> Iterator[Figure]:
     rig = Rig(runtime, changed=_script(runtime, "senders.py"))
     rig.module.power(False)
-    while b"THE END" not in rig.engine.usb_output[-200:]:
-        assert b"Traceback" not in rig.engine.usb_output[-400:], rig.engine.usb_output[-400:]
-        rig.engine.usb_write(b"" if runtime == "circuitpython" else b"x")
+    while b"THE END" not in rig.engine.usb_output:
+        assert b"Traceback" not in rig.engine.usb_output, rig.engine.usb_output[-400:]
+        rig.engine.usb_write(b"x")
         rig.run(100)
     sleeper = Controller(40_000)
     edges = [(time, gpio - 8, level == 1) for gpio in (8, 9) for time, level in rig.levels[gpio]]

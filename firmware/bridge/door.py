@@ -53,7 +53,7 @@ class Door:
             from . import keypad
 
             self._keypad = keypad.Keypad(port, console, self)
-        self._last_tag = b""
+        self._last_tag = ""
         self._cycle_ms = 0  # of the last poll that found no tag
         self._first_read_ms = 0  # of the last that found a new one
         self._refused = False  # the last tag, by the module's own list
@@ -98,7 +98,7 @@ class Door:
             "first_read_ms": self._first_read_ms,
             "errors": self.reader.errors,
             "refused": self._refused,
-            "last_tag": self._last_tag.hex().upper(),
+            "last_tag": self._last_tag,
             "hold": self.panel.hold,
         }
 
@@ -141,8 +141,7 @@ class Door:
         if not counts or self.panel.hold or self.outbox.is_full():
             return
         self._presence.take()
-        self._last_tag = tag
-        name = tag.hex().upper()
+        self._last_tag = name = tag.hex().upper()
         self._console.emit("tag", tag=name)
         self._chatty = True
         if self._credential:

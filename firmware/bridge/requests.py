@@ -124,7 +124,8 @@ class Requests:
         if request.error:
             self._reply({"ok": False, "error": request.error, "sent": request.sent})
         else:
-            self._reply({"bytes": request.reply.hex().upper(), "sent": True})
+            # On the small runtimes, the hex of no bytes is not a string.
+            self._reply({"bytes": request.reply.hex().upper() or "", "sent": True})
 
     def _reply(self, fields: "dict[str, Any]") -> None:
         fields["id"] = self._id

@@ -25,7 +25,7 @@ def rig(booted):
     booted.settle()
     assert not booted.controller.overlaps
     assert not booted.module.outside_window
-    assert len(booted.events("start")) <= 1
+    assert len(booted.events("start")) <= 1 and not booted.events("fault")
 
 
 def reads(rig, count):
@@ -39,6 +39,11 @@ def test_power_up_moves_no_line_and_writes_no_eeprom(booted, engine):
     assert booted.module.processor.writes == []
     assert booted.events("ready")[0]["module"] == "qt"
     assert booted.ready_ms < 1000 or engine == "circuitpython"  # which itself waits for a second
+
+
+def test_status_before_any_tag(booted):
+    expected = {"ready": True, "faults": [], "last_tag": "", "listed": None, "reset": "power_on"}
+    assert expected.items() <= booted.request("status").items()
 
 
 def test_a_held_tag_gives_one_exact_frame(rig):
@@ -147,3 +152,8 @@ def test_another_module_is_identified_and_read(rig, version, kind, uid, frame):
     rig.module.power(True)
     assert rig.present(tag(uid, kind)) == [frame]
     rig.module.outside_window.clear()  # a command was on its way as the module went
+
+
+def test_a_command_that_has_no_reply(rig):
+    assert rig.request("module", bytes="4655AA")["bytes"] == ""
+    rig.module.processor = Processor("qt", "em4100")
