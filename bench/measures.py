@@ -1,6 +1,6 @@
 """The benchmark's measurements. Each yields its figures."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from random import Random
 from statistics import mean
@@ -10,7 +10,7 @@ from rwdbridge import allowlist
 from rwdbridge.config import Config
 from rwdbridge.sim.controller import Controller, Frame
 from rwdbridge.sim.engine import VirtualClock
-from rwdbridge.sim.module import Module
+from rwdbridge.sim.module import BYTE_US, RF_US, Module
 from rwdbridge.sim.processor import Processor
 from rwdbridge.sim.rig import Rig
 from rwdbridge.sim.tags import Tag
@@ -110,46 +110,57 @@ def latency(runtime: str) -> Iterator[Figure]:
         yield Figure(f"{name}: unused windows", rig.module.unused_windows - unused, 0)
 
 
-def _arrivals(rig: Rig) -> float:
-    """The mean wait, over arrivals spread evenly across the driver's cycle."""
-    exchanges, waits = rig.module.exchanges, []
-    for step in range(16):
-        rig.run_until(lambda: [len(e.reply) for e in list(exchanges)[-4:]] == [1] * 4, 5000)
-        cycle, count = exchanges[-1].sent - exchanges[-2].sent, len(rig.frames)
-        arrives = exchanges[-1].sent + cycle * (2 + (step + 0.5) / 16)
-        rig.run((arrives - rig.engine.clock.now) / 1000)
-        rig.module.tag = TAG
+def everything(runtime: str) -> Iterator[Figure]:
+    """The most that can be switched on at once, for which there is no target."""
+    rig, tags = _door(runtime, WIDEST | DOOR | {"keypad": "3x4"}, 100, 20)
+    assert rig.boot().present(tags[0])
+    yield Figure("listed, 128 bits, keypad: heap, bytes", _heap(rig))
+
+
+def _arrival_times(module: Module, run: Callable[[float], None]) -> Iterator[float]:
+    """Puts the tag in the field at eight moments, spread evenly from the start of one of the
+    driver's reads to the next."""
+    exchanges, clock = module.exchanges, module.clock
+    for step in range(8):
+        run(300)
+        count = len(exchanges)
+        while len(exchanges) == count or [len(e.reply) for e in list(exchanges)[-4:]] != [1] * 4:
+            run(5)
+        cycle = (exchanges[-1].ended - exchanges[-4].ended) / 3
+        started = exchanges[-1].ended - BYTE_US - RF_US
+        run((started + cycle * (1 + (step + 0.5) / 8) - clock.now) / 1000)
+        module.tag = TAG
+        yield clock.now
+        module.tag = None
+
+
+def _mean_ms(rig: Rig) -> float:
+    waits = []
+    for count, arrived in enumerate(_arrival_times(rig.module, rig.run)):
         assert rig.run_until(lambda count=count: len(rig.frames) > count, 2000)
-        waits.append(rig.controller.frames[-1].start - arrives)
-        rig.module.tag = None
-        rig.run(300)
+        waits.append(rig.controller.frames[count].start - arrived)
     return round(mean(waits) / 1000, 1)
 
 
 def _least_ms() -> float:
     """The same for a driver that takes no time at all, run against the same model."""
-    waits = []
-    for step in range(16):
-        clock = VirtualClock()
-        module = Module(clock, Processor("qt", "em4100"))
-        module.on_cts = lambda busy, m=module: busy or [m.receive(byte) for byte in b"R\0"]
-        module.power(True)
+    clock, waits = VirtualClock(), []
+    module = Module(clock, Processor("qt", "em4100"))
+    module.on_cts = lambda busy: busy or [module.receive(byte) for byte in b"R\0"]
+    module.power(True)
+    for arrived in _arrival_times(module, lambda ms: clock.advance(ms * 1000)):
         clock.advance(500_000)
-        cycle = module.exchanges[-1].sent - module.exchanges[-2].sent
-        arrives = module.exchanges[-1].sent + cycle * (2 + (step + 0.5) / 16)
-        clock.advance(arrives - clock.now)
-        module.tag = TAG
-        clock.advance(500_000)
-        waits.append([e for e in module.exchanges if len(e.reply) > 1][1].ended - arrives)
+        reads = [e for e in module.exchanges if e.ended > arrived and len(e.reply) > 1]
+        waits.append(reads[1].ended - arrived)
     return round(mean(waits) / 1000, 1)
 
 
 def arrival(runtime: str) -> Iterator[Figure]:
-    yield Figure("tag to first pulse, the bridge, mean ms", _arrivals(Rig(runtime).boot()))
+    yield Figure("tag to first pulse, the bridge, mean ms", _mean_ms(Rig(runtime).boot()))
     if runtime == "micropython":
         yield Figure("tag to first pulse, the least possible, mean ms", _least_ms())
         rig = Rig(runtime, changed=_script(runtime, "fixed_wait.py")).boot()
-        yield Figure("tag to first pulse, a fixed 150 ms wait, mean ms", _arrivals(rig))
+        yield Figure("tag to first pulse, a fixed 150 ms wait, mean ms", _mean_ms(rig))
 
 
 def idle(runtime: str) -> Iterator[Figure]:

@@ -20,6 +20,7 @@ PARTS: dict[str, Callable[..., Iterator[Figure]]] = {
     "timing": measures.timing,
     "latency": measures.latency,
     "arrival": measures.arrival,
+    "everything": measures.everything,
     "idle": measures.idle,
 }
 
@@ -30,7 +31,7 @@ def measure(part: str, runtime: str, presentations: int) -> bool:
     for figure in PARTS[part](runtime, *arguments):
         missed = figure.limit is not None and figure.value > figure.limit
         limit = "" if figure.limit is None else f"  (limit {figure.limit:g}{': MISSED' * missed})"
-        print(f"{runtime:<14}{part:<8} {figure.name}: {figure.value:g}{limit}", flush=True)
+        print(f"{runtime:<14}{part:<10} {figure.name}: {figure.value:g}{limit}", flush=True)
         good &= not missed
     return good
 
