@@ -17,6 +17,7 @@ BYTE_US = 1e6 * 10 / 9600
 RF_US = 30_000
 _START_UP_US = 100_000
 _WIEGAND_US = 2_000_000
+_LATE_STEP_US = 10_000
 
 
 class Exchange(NamedTuple):
@@ -113,13 +114,20 @@ class Module:
     def _end_rf(self, tag: Tag | None) -> None:
         processor, command = self.processor, self._command
         tag = processor.visible(tag)
-        delay = self.late_us if command else 0
+        delay = 0
         if processor.version == "h1_wiegand" and processor.eeprom[1] >= 4:
             if tag and tag is not self._announced and processor.listed(tag):
                 delay += _WIEGAND_US
             self._announced = tag
         reply = self.distort(command, processor.answer(command, tag)) if command else b""
-        self._then(delay, lambda: self._send(reply, 0))
+        self._then(delay, lambda: self._hold_back(reply, self.late_us if command else 0))
+
+    def _hold_back(self, reply: bytes, left_us: float) -> None:
+        """A module that is still keeping a reply back is still faulty, so the two end together."""
+        if left_us > 0 and self.late_us:
+            self._then(_LATE_STEP_US, lambda: self._hold_back(reply, left_us - _LATE_STEP_US))
+        else:
+            self._send(reply, 0)
 
     def _send(self, reply: bytes, count: int) -> None:
         if count:

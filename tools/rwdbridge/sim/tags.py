@@ -1,6 +1,5 @@
 """Tags, with their memory and lock bits. CON0 is modelled as the first byte of page 1."""
 
-KINDS = ("em4100", "mcrf200", "hitag1", "hitags", "hitags256", "hitag2", "mifare")
 _ID_SIZES = {"em4100": (5,), "mcrf200": (16,), "mifare": (4, 7)}
 _CON2_PAGES = ((48, 64), (32, 48), (24, 32), (16, 24), (12, 16), (8, 12), (6, 8), (4, 6))
 
