@@ -5,9 +5,12 @@ import json
 import os
 import re
 import shutil
+import subprocess
+import sys
 import threading
 from contextlib import closing
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
@@ -15,12 +18,13 @@ from playwright.sync_api import expect, sync_playwright
 from bridge.schema import SETTINGS
 from rwdbridge import uf2
 from rwdbridge.client import Client
+from rwdbridge.config import Config
 from rwdbridge.sim.rig import Rig
 from rwdbridge.sim.serve import Stream
 from rwdbridge.ui.api import Api
 from rwdbridge.ui.connection import Connection
 from rwdbridge.ui.server import Server
-from support import ADATIS, ALICE_FRAME, only
+from support import ADATIS, ALICE_FRAME, only, served
 
 CALLS = [name for name in vars(Api) if not name.startswith("_")]
 expect.set_options(timeout=30_000)
@@ -79,6 +83,19 @@ def test_a_request_of_the_wrong_shape_is_refused(server, body):
 def test_bad_settings_and_an_unasked_for_list_are_not_saved(server):
     assert b"0 to 255" in post(server, "save", '{"form": {"facility": "256"}}')[1]
     assert b"no allow list" in post(server, "allow", '{"tag": "2C07539AB4"}')[1]
+
+
+def test_the_command_prints_its_address_and_serves_the_bridge_on_its_port():
+    with Rig("host", Config({"facility": 9})).boot() as rig, served(rig) as port:
+        command = [sys.executable, "-m", "rwdbridge", "ui", "--no-browser", "--port", port]
+        with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as ui:
+            try:
+                found = re.search(r"http://127\.0\.0\.1:(\d+)/#(\S+)", ui.stdout.readline())
+                server = SimpleNamespace(server_port=int(found[1]), token=found[2])
+                start = json.loads(post(server, "start")[1])
+            finally:
+                ui.terminate()
+    assert start["form"] == {"facility": "9"} and not start["simulated"]
 
 
 @only("micropython")
