@@ -16,6 +16,7 @@ SAVED = {
     "old Mac line ends": CSV.replace("\n", "\r").encode(),
     "a title, capitals and blank rows": f"Staff,\n,\n{CSV.upper()},\n\n".encode(),
     "quoted, with semicolons": b'"Name";"Tag"\r\n"A";"2C07539AB4"\r\n# x; y\r\n"B";"04602A12"\r\n',
+    "spaces after commas": b'id, "name, first", tag\n1, A, 2C07539AB4\n2, B, 04602A12\n',
     "quoted": b'"tag","name"\n"2C07539AB4","a, b"\n"04602A12","c\nd"\n"2c07539ab4",twice\n',
 }
 

@@ -103,7 +103,8 @@ def _cells(source: str) -> Iterator[tuple[int, str]]:
     """The tags' cells that are not blank, each with its row."""
     lines = io.StringIO(source, newline=None).readlines()
     for delimiter in ",;\t|":
-        for number, header in enumerate(csv.reader(lines[:_HEADER_ROWS], delimiter=delimiter), 1):
+        top = csv.reader(lines[:_HEADER_ROWS], delimiter=delimiter, skipinitialspace=True)
+        for number, header in enumerate(top, 1):
             names = [_clean(cell).lower() for cell in header]
             if names.count("tag") > 1:
                 raise ValueError(f'row {number}: two columns are named "tag"')
