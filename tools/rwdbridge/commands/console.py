@@ -20,7 +20,7 @@ def monitor(port: str | None, count: int | None, as_json: bool) -> None:
     """Show a bridge's tags, frames and faults as they happen."""
     with options.connect(port) as client:
         status = client.ask("status")
-        narrator = Narrator(client)
+        narrator = None if as_json else Narrator(client)
         client.events()  # those from before now
         output.note(f"{rules.summary(status)}. Ctrl-C stops watching.")
         for fault in status["faults"]:
@@ -28,7 +28,7 @@ def monitor(port: str | None, count: int | None, as_json: bool) -> None:
         try:
             while count != 0:
                 for event in client.events()[:count]:
-                    output.report(as_json, event, narrator.event(event))
+                    output.report(as_json, event, narrator.event(event) if narrator else "")
                     count = count and count - 1
         except KeyboardInterrupt:
             pass
@@ -45,9 +45,9 @@ def send(port: str | None, as_json: bool, **credential: Any) -> None:
     """Put a test credential on the wire. It never switches the relay."""
     kind, value = options.one_of(**credential)
     with options.connect(port) as client:
-        narrator = Narrator(client)
+        in_words = str if as_json else Narrator(client).frame  # which reads the bridge's settings
         reply = client.ask("send", **{kind: value.hex() if kind == "tag" else value})
-    lines = [f"Sent {narrator.frame(frame)}" for frame in reply.get("frames", ["the PIN"])]
+    lines = [f"Sent {in_words(frame)}" for frame in reply.get("frames", ["the PIN"])]
     output.report(
         as_json, {"sent": kind} | reply, lines or "The output is off: no frames are sent."
     )
