@@ -20,7 +20,7 @@ class AllowList:
 
     def has(self, tag: bytes) -> bool:
         code = identity_code(tag)
-        with open(self._path, "rb") as file:  # kept open, it would cost a kilobyte
+        with open(self._path, "rb") as file:
             if file.read(len(self._head)) != self._head:
                 return False  # it has just been replaced, and a restart is on its way
             for width, high, start in self._groups:

@@ -46,7 +46,7 @@ class Port:
 
     def uart(self, number: int, tx: int, rx: int) -> machine.UART:
         # flow=0 is spelt out because an earlier program's setting survives a soft reset.
-        return machine.UART(number, 9600, tx=Pin(tx), rx=Pin(rx), flow=0, timeout=0, txbuf=32)
+        return machine.UART(number, 9600, tx=Pin(tx), rx=Pin(rx), flow=0, timeout=0)
 
     def sender(self, d0: int, d1: int, **timing: int) -> Sender:
         return Sender(d0, d1, **timing)

@@ -1,9 +1,6 @@
-"""The console's requests, one at a time and a little in each turn. Every one gets a reply.
+"""The console's requests, one at a time and a little in each turn. Every one gets a reply."""
 
-A door needs none of them, so all but `status` are loaded at their first use.
-"""
-
-from . import VERSION, strict
+from . import VERSION, commission, strict, transfer
 from .console import MAX_LINE
 
 TYPE_CHECKING = False
@@ -90,15 +87,11 @@ class Requests:
         if action == "status":
             return self._status(door)
         if action in ("read", "write", "commit"):
-            from . import transfer
-
             fields = transfer.serve(self._port.root, request)
             self._committed = action == "commit"
             return fields
         if not door:
             raise ValueError("the bridge is halted: " + self._console.detail)
-        from . import commission
-
         if action == "send":
             return commission.send(request, door)
         self._waiting = door.reader.request = commission.module_request(request)

@@ -2,15 +2,14 @@
 
 import errno
 
-from . import CONFIG_FILE, LIST_FILE, settings
+from . import CONFIG_FILE, LIST_FILE, allow_format, settings
+from .allow import AllowList
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
     from wiegand.encoder import Encoder
-
-    from .allow import AllowList
 
 
 class DamagedError(Exception):
@@ -40,9 +39,7 @@ def load_settings(root: str, name: str) -> "tuple[dict[str, Any], Encoder]":
         with open(root + name, "rb") as file:
             given = settings.parse(file.read(settings.MAX_BYTES + 1))
         checked = settings.check(given, root + "boards")
-        encoder = settings.encoder(checked)
-        del checked["template"]  # the encoder has it now, in less room
-        return checked, encoder
+        return checked, settings.encoder(checked)
     except OSError as error:
         raise DamagedError("settings", f"{CONFIG_FILE} or its board cannot be read: {error}")
     except ValueError as error:
@@ -52,9 +49,7 @@ def load_settings(root: str, name: str) -> "tuple[dict[str, Any], Encoder]":
 def open_list(path: str) -> "AllowList | None":
     try:
         with open(path, "rb") as file:
-            from . import allow, allow_format
-
-            return allow.AllowList(path, *allow_format.verify(file))
+            return AllowList(path, *allow_format.verify(file))
     except OSError as error:
         if error.errno != errno.ENOENT:
             raise

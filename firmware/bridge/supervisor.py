@@ -1,28 +1,22 @@
 """The one loop. It runs the door, and starts it again when it fails."""
 
-import sys
-
 from microrwd.link import TICKS_MASK
 
-from . import VERSION
+from . import VERSION, storage
 from .console import Console
 from .door import Door
+from .halted import Halted
 from .presence import Presence
 from .requests import Requests
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from .halted import Halted
     from .port import Port
 
 WATCHDOG_MS = 3000  # longer than any frame, so that a reset never cuts one short
 _RESTART_MS = 500
 _STEADY_MS = 60_000  # a run this long forgives earlier crashes
 _CRASHES_TO_RESET = 5
-_START_UP_ONLY = (
-    "bridge.storage bridge.settings bridge.schema bridge.pins bridge.spelling bridge.transfer "
-    "bridge.allow_format bridge.text wiegand.catalogue wiegand.template wiegand.program rp2"
-)
 
 
 class Supervisor:
@@ -83,8 +77,6 @@ class Supervisor:
         self._port.release()
 
     def _start(self) -> None:
-        from . import storage
-
         if self._crashes >= _CRASHES_TO_RESET:
             self._port.reset()
         self._crashed = False
@@ -94,12 +86,6 @@ class Supervisor:
             self._halt(error.fault, error.detail, error.red)
         else:
             self._app = Door(self._port, self._console, self._requests, self._presence, *setup)
-        if sys.implementation.name != "cpython":  # a board keeps every imported module in RAM
-            for name in _START_UP_ONLY.split():
-                if sys.modules.pop(name, None):
-                    package, _, module = name.rpartition(".")  # _boot.py leaves rp2 in __main__
-                    if hasattr(parent := __import__(package or "__main__"), module):
-                        delattr(parent, module)
         self._then = self._port.ticks_ms()
 
     def _on_crash(self, error: Exception) -> None:
@@ -111,6 +97,4 @@ class Supervisor:
         self._then = self._port.ticks_ms()
 
     def _halt(self, fault: str, detail: str, red: "tuple[int, int] | None") -> None:
-        from .halted import Halted
-
         self._app = Halted(self._port, self._console, self._requests, fault, detail, red)

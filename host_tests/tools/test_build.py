@@ -1,4 +1,3 @@
-import ast
 import json
 import struct
 import subprocess
@@ -9,7 +8,6 @@ import pytest
 
 from rwdbridge import images, uf2
 from rwdbridge.config import Config
-from rwdbridge.shrink import shrink
 from rwdbridge.sim.rig import Rig
 from support import ALICE, BOB, ROOT, h10301, only, tool
 
@@ -32,8 +30,12 @@ def test_a_micropython_folder_is_precompiled(run, inputs):
     assert json.loads(Path("out/config.json").read_bytes()) == {"facility": 7}
 
 
-def test_a_circuitpython_folder_is_source(run):
+def test_a_circuitpython_folder_is_the_source_as_it_is_written(run):
     run("build", "--runtime", "circuitpython", "--dir", "out")
+    for name in names("out/bridge"):
+        assert (
+            Path("out/bridge", name).read_bytes() == (ROOT / "firmware/bridge" / name).read_bytes()
+        )
     assert {"code.py", "config.json", "bridge/port_circuitpython.py"} <= names("out")
     assert not [name for name in names("out") if name.endswith((".mpy", "_micropython.py"))]
 
@@ -79,47 +81,6 @@ def test_the_uf2_alone_boots_to_a_working_door(run, inputs, engine):
     pages = {head[0]: data[n * 512 + 32 : n * 512 + 288] for n, head in enumerate(heads)}
     with Rig(engine, flash=pages).boot() as rig:
         assert rig.present(ALICE) == [h10301(7, 39604)] and rig.present(BOB) == []
-
-
-def test_shrinking_keeps_behaviour_and_line_numbers():
-    source = '''"""Text."""
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    import missing
-_STEP = 2  # µs
-class Counter:
-    def __init__(self, beginning):
-        self._total = beginning
-    def add(self, times, *, extra=0):
-        self._total += len("é# _total") + _STEP * times + extra
-        return self._total
-'''
-    (small,) = shrink([source], True)
-    space = {"const": int}
-    exec(small, space)
-    assert space["Counter"](100).add(3, extra=1) == 116
-    assert space["Counter"].add.__code__.co_firstlineno == 9
-    assert "beginning" not in small and "missing" not in small and "._total" not in small
-
-
-def test_the_firmware_passes_by_keyword_only_what_shrinking_leaves_alone():
-    trees = [ast.parse(path.read_text()) for path in (ROOT / "firmware").rglob("*.py")]
-    nodes = [node for tree in trees for node in ast.walk(tree)]
-    renamed = {
-        (owner.name if node.name == "__init__" else node.name, arg.arg)
-        for owner in nodes
-        if isinstance(owner, ast.ClassDef | ast.Module)
-        for node in owner.body
-        if isinstance(node, ast.FunctionDef)
-        for arg in node.args.args[1:]
-    }
-    passed = {
-        (ast.unparse(node.func).split(".")[-1], keyword.arg)
-        for node in nodes
-        if isinstance(node, ast.Call)
-        for keyword in node.keywords
-    }
-    assert renamed and passed and not renamed & passed
 
 
 @pytest.mark.slow

@@ -1,4 +1,4 @@
-"""Formats by name. They are rows of formats.txt, so only the one in use stays in RAM."""
+"""Formats by name. They are the rows of formats.txt."""
 
 from .layout import Layout
 

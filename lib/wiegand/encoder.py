@@ -4,6 +4,7 @@ A tag's number is cut to fit, as every reader does. A number that someone gives 
 refused if it does not fit, with one exception from the ADATIS manual: see `Encoder.face`.
 """
 
+from .catalogue import find
 from .layout import Layout
 
 BYTE_ORDERS = ("normal", "reverse_bytes", "reverse_bits_in_bytes", "reverse_bits")
@@ -36,12 +37,7 @@ class Encoder:
     ) -> None:
         if byte_order not in BYTE_ORDERS:
             raise ValueError("byte_order must be one of " + ", ".join(BYTE_ORDERS))
-        if isinstance(format, str):
-            from .catalogue import find  # here, so that a board can free it afterwards
-
-            layout = find(format)
-        else:
-            layout = format
+        layout = find(format) if isinstance(format, str) else format
         self.layout = layout
         self._byte_order = byte_order
         self._fixed = fixed

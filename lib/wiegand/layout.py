@@ -18,7 +18,7 @@ class Layout:
         self.bits = bits
         self.fields = fields
         self.ones = ones
-        # As masks of a frame's number, which are quicker to apply and smaller to keep
+        # As masks of a frame's number, which are quicker to apply
         self.rules = [(self._mask((at,)), odd, self._mask(over)) for at, odd, over in parity]
 
     def width(self, field: str) -> int:

@@ -5,6 +5,7 @@ from array import array
 import microcontroller
 import rp2pio
 
+from .program import CLOCK_HZ, FIFO_WORDS, Program
 from .sender import BaseSender
 
 
@@ -21,8 +22,6 @@ class Sender(BaseSender):
         d0_active: int = 1,
         d1_active: int = 1,
     ) -> None:
-        from .program import CLOCK_HZ, FIFO_WORDS, Program  # here, so that a board can free it
-
         if d0 is d1:
             raise ValueError("d0 and d1 need a pin each")
         program = Program(pulse_us, interval_us, d0_active, d1_active)

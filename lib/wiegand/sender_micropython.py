@@ -4,7 +4,9 @@ import time
 from array import array
 
 import machine
+import rp2
 
+from .program import CLOCK_HZ, FIFO_WORDS, Program
 from .sender import BaseSender
 
 _SM0_EXECCTRL = 0x502000CC  # PIO1 is 0x100000 further on, and each state machine 0x18
@@ -24,10 +26,6 @@ class Sender(BaseSender):
         d1_active: int = 1,
         state_machine: int = 0,
     ) -> None:
-        import rp2  # these two here, so that a board can free them
-
-        from .program import CLOCK_HZ, FIFO_WORDS, Program
-
         if d0 == d1:
             raise ValueError("d0 and d1 need a pin each")
         program = Program(pulse_us, interval_us, d0_active, d1_active)

@@ -1,7 +1,6 @@
 """The files that go on a board, as {path from its root: contents}."""
 
 import functools
-import itertools
 import os
 import subprocess
 import tempfile
@@ -16,11 +15,10 @@ from bridge import CONFIG_FILE, LIST_FILE
 
 from .errors import UserError
 from .paths import BOARDS, FIRMWARE
-from .shrink import shrink
 
 Files = dict[str, bytes]
 RUNTIMES = ("micropython", "circuitpython")
-_LAPTOP_ONLY = {"port", "eeprom", "memory", "session"}
+_LAPTOP_ONLY = {"port", "output", "moved", "eeprom", "memory", "session"}
 
 
 def stored(config: bytes | None, allow: bytes | None) -> Files:
@@ -35,30 +33,23 @@ def boards() -> Files:
 
 @functools.cache
 def firmware(runtime: str) -> Files:
-    """Precompiled for MicroPython; source for CircuitPython, whose bytecode is another.
+    """The source as it is written: compiled by mpy-cross for MicroPython, and as text for
+    CircuitPython, whose bytecode is another.
 
     The packages lie at the root: each folder on the way costs every import some milliseconds.
     """
-    other = RUNTIMES[runtime == "micropython"]
+    other = "circuitpython" if runtime == "micropython" else "micropython"
     files = boards()
     for package in (microrwd, wiegand, bridge):
         folder = Path(package.__path__[0])
-        files |= {f"{folder.name}/{path.name}": path.read_bytes() for path in folder.glob("*.txt")}
-        wanted = [
-            path
-            for path in sorted(folder.glob("*.py"))
-            if path.stem not in _LAPTOP_ONLY and not path.stem.endswith(other)
-        ]
-        # sender.py and sender_micropython.py are one family, and so on
-        for _, group in itertools.groupby(wanted, lambda path: path.stem.split("_")[0]):
-            family = {f"{folder.name}/{path.stem}": path.read_text("utf-8") for path in group}
-            for name, source in zip(
-                family, shrink(list(family.values()), package is bridge), strict=True
-            ):
-                if runtime == "micropython":
-                    files[f"{name}.mpy"] = _compile(source, name.partition("/")[2] + ".py")
-                else:
-                    files[f"{name}.py"] = source.encode()
+        for path in sorted([*folder.rglob("*.py"), *folder.rglob("*.txt")]):
+            name = path.relative_to(folder.parent).as_posix()
+            if path.stem in _LAPTOP_ONLY or path.stem.endswith(other):
+                continue
+            if runtime == "micropython" and path.suffix == ".py":
+                files[name.removesuffix(".py") + ".mpy"] = _compile(path, name)
+            else:
+                files[name] = path.read_bytes()
     main = (FIRMWARE / "main.py").read_bytes()
     if runtime == "micropython":
         return files | {"main.py": main}
@@ -88,10 +79,10 @@ def replace(path: Path, data: bytes) -> None:
             new.unlink()
 
 
-def _compile(source: str, name: str) -> bytes:
+def _compile(path: Path, name: str) -> bytes:
+    """`name` is what a traceback calls the file."""
     with tempfile.TemporaryDirectory() as folder:
-        path, out = Path(folder) / "in.py", Path(folder) / "out.mpy"
-        path.write_text(source, "utf-8")
+        out = Path(folder) / "out.mpy"
         process = mpy_cross.run("-o", out, "-s", name, path, stderr=subprocess.PIPE, text=True)
         errors = process.communicate()[1]
         if process.returncode:
