@@ -6,14 +6,14 @@ from random import Random
 from statistics import mean
 from typing import Any, NamedTuple
 
-from rwdbridge import allowlist
 from rwdbridge.config import Config
-from rwdbridge.sim.controller import Controller, Frame
-from rwdbridge.sim.engine import VirtualClock
-from rwdbridge.sim.module import BYTE_US, RF_US, Module
-from rwdbridge.sim.processor import Processor
+from rwdbridge.people import allowlist
+from rwdbridge.sim.models.clock import VirtualClock
+from rwdbridge.sim.models.controller import Controller, Frame
+from rwdbridge.sim.models.module import BYTE_US, RF_US, Module
+from rwdbridge.sim.models.processor import Processor
+from rwdbridge.sim.models.tags import Tag
 from rwdbridge.sim.rig import Rig
-from rwdbridge.sim.tags import Tag
 
 HEAP_LIMIT = 48 * 1024
 FRAME = "00101001110011010101101001"

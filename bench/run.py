@@ -13,7 +13,7 @@ import click
 import measures
 from measures import Figure
 
-from rwdbridge.files import RUNTIMES
+from rwdbridge.image.files import RUNTIMES
 
 PARTS: dict[str, Callable[..., Iterator[Figure]]] = {
     "growth": measures.growth,  # the longest goes first

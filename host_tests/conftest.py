@@ -4,9 +4,10 @@ from typing import NamedTuple
 import pytest
 from hypothesis import settings
 
-from rwdbridge import cli, images
+from rwdbridge import cli
 from rwdbridge.config import Config
-from rwdbridge.files import RUNTIMES
+from rwdbridge.image import images
+from rwdbridge.image.files import RUNTIMES
 from rwdbridge.sim.rig import ENGINES
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=60)

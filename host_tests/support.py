@@ -10,8 +10,8 @@ from pathlib import Path
 
 import pytest
 
+from rwdbridge.sim.models.tags import Tag
 from rwdbridge.sim.serve import Server
-from rwdbridge.sim.tags import Tag
 
 ROOT = Path(__file__).parents[1]
 

@@ -9,9 +9,9 @@ import pytest
 
 from bridge import VERSION, pins
 from bridge.schema import SETTINGS
-from rwdbridge import files
 from rwdbridge.config import Config
-from rwdbridge.sim.processor import Processor
+from rwdbridge.image import files
+from rwdbridge.sim.models.processor import Processor
 from rwdbridge.sim.rig import Rig
 from rwdbridge.ui.form import limits_in_words
 from support import ALICE, ALICE_FRAME, ROOT, only, served, tool

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rwdbridge import allowlist
 from rwdbridge.config import Config
+from rwdbridge.people import allowlist
 from rwdbridge.sim.rig import Rig
 from support import ADATIS, ALICE, ALICE_FRAME, BOB, h10301
 

@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import pytest
 
-from rwdbridge.sim.processor import Processor
+from rwdbridge.sim.models.processor import Processor
 from rwdbridge.sim.rig import Rig
 from support import ALICE, ALICE_FRAME, BOB, BOB_FRAME, h10301, tag
 

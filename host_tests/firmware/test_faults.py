@@ -4,7 +4,7 @@ from random import Random
 
 import pytest
 
-from rwdbridge.sim.faults import FAULTS
+from rwdbridge.sim.models.faults import FAULTS
 from rwdbridge.sim.rig import Rig
 from support import ALICE, ALICE_FRAME, BOB, BOB_FRAME, only
 

@@ -5,7 +5,7 @@ from itertools import pairwise
 import pytest
 
 from rwdbridge.config import Config
-from rwdbridge.sim.processor import Processor
+from rwdbridge.sim.models.processor import Processor
 from rwdbridge.sim.rig import Rig
 from support import ALICE, ALICE_FRAME, BOB, h10301, tag
 

@@ -4,8 +4,10 @@ from random import Random
 
 import pytest
 
-from rwdbridge import allowlist, files, frames, tags
 from rwdbridge.config import Config
+from rwdbridge.image import files
+from rwdbridge.numbers import frames, tags
+from rwdbridge.people import allowlist
 from support import ADATIS, ALICE_FRAME, on_micropython
 from wiegand.encoder import BYTE_ORDERS
 

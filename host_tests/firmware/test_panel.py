@@ -4,9 +4,9 @@ from random import Random
 
 import pytest
 
-from rwdbridge import allowlist
 from rwdbridge.config import Config
-from rwdbridge.sim.faults import FAULTS
+from rwdbridge.people import allowlist
+from rwdbridge.sim.models.faults import FAULTS
 from rwdbridge.sim.rig import Rig
 from support import ALICE, ALICE_FRAME, BOB, BOB_FRAME, h10301, only
 

@@ -5,9 +5,9 @@ import json
 import pytest
 
 from bridge import settings
-from rwdbridge import files
 from rwdbridge.config import Config
 from rwdbridge.errors import UserError
+from rwdbridge.image import files
 from support import ADATIS, on_micropython
 
 QUOTED = ADATIS | {"template": ADATIS["template"] | {"data": f"„{ADATIS['template']['data']}“"}}

@@ -3,8 +3,9 @@
 import pytest
 
 from bridge.door import Door
-from rwdbridge import allowlist, files
 from rwdbridge.config import Config
+from rwdbridge.image import files
+from rwdbridge.people import allowlist
 from rwdbridge.sim.rig import Rig
 from support import ALICE, ALICE_FRAME, BOB, h10301, only
 

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from rwdbridge import allowlist
+from rwdbridge.people import allowlist
 
 BOTH = ["04602A12", "2C07539AB4"]
 CSV = "name,tag\nZoë,2C07539AB4\nfront desk,04602A12\n"

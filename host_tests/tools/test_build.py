@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from rwdbridge import images, uf2
 from rwdbridge.config import Config
+from rwdbridge.image import images, uf2
 from rwdbridge.sim.rig import Rig
 from support import ALICE, BOB, ROOT, h10301, only, tool
 

@@ -5,10 +5,11 @@ from random import Random
 
 import pytest
 
-from rwdbridge import allowlist, discover
+from rwdbridge.board import discover
 from rwdbridge.config import Config
-from rwdbridge.sim.faults import FAULTS
-from rwdbridge.sim.processor import Processor
+from rwdbridge.people import allowlist
+from rwdbridge.sim.models.faults import FAULTS
+from rwdbridge.sim.models.processor import Processor
 from rwdbridge.sim.rig import Rig
 from support import ALICE, ALICE_FRAME, h10301, served, tag
 

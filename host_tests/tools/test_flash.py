@@ -4,10 +4,12 @@ from pathlib import Path
 import pytest
 from littlefs import LittleFS, UserContext
 
-from rwdbridge import allowlist, discover, files, uf2
+from rwdbridge.board import discover
+from rwdbridge.board.discover import Board
 from rwdbridge.config import Config
-from rwdbridge.discover import Board
-from rwdbridge.sim import mends
+from rwdbridge.image import files, uf2
+from rwdbridge.people import allowlist
+from rwdbridge.sim.engines import mends
 from rwdbridge.sim.rig import Rig
 from support import ALICE, BOB, h10301, only, served
 

@@ -8,9 +8,9 @@ from pathlib import Path
 
 import pytest
 
-from rwdbridge import images
 from rwdbridge.config import Config
 from rwdbridge.errors import UserError
+from rwdbridge.image import images
 from support import ALICE_FRAME, h10301, only, tool
 
 

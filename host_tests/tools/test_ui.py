@@ -16,9 +16,9 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from bridge.schema import SETTINGS
-from rwdbridge import uf2
-from rwdbridge.client import Client
+from rwdbridge.board.client import Client
 from rwdbridge.config import Config
+from rwdbridge.image import uf2
 from rwdbridge.sim.rig import Rig
 from rwdbridge.sim.serve import Stream
 from rwdbridge.ui.api import Api

@@ -4,8 +4,8 @@ import pytest
 
 from microrwd.reader import Request
 from microrwd.session import DangerError, ModuleError, Session
-from rwdbridge.client import Client
-from rwdbridge.sim.processor import Processor
+from rwdbridge.board.client import Client
+from rwdbridge.sim.models.processor import Processor
 from rwdbridge.sim.rig import Rig
 from rwdbridge.sim.serve import Stream
 from support import tag

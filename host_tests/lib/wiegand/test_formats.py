@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rwdbridge import frames, tags
 from rwdbridge.config import Config
+from rwdbridge.numbers import frames, tags
 from support import ADATIS, h10301, wrap
 from wiegand import catalogue
 from wiegand.encoder import Encoder, key_burst

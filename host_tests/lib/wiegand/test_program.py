@@ -5,8 +5,8 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from rwdbridge.sim.controller import Controller
-from rwdbridge.sim.pio import StateMachine
+from rwdbridge.sim.engines.pio import StateMachine
+from rwdbridge.sim.models.controller import Controller
 from wiegand.program import Program
 from wiegand.sender import BaseSender
 

@@ -1,1 +1,1 @@
-"""The subcommands: options in, text or JSON out. The work is done in the files above."""
+"""The subcommands: options in, text or JSON out. The work is done in the other folders."""

@@ -2,8 +2,10 @@ from pathlib import Path
 
 import click
 
-from .. import allowlist, frames, output, tags
+from .. import output
 from ..config import Config
+from ..numbers import frames, tags
+from ..people import allowlist
 from . import options
 
 
@@ -60,8 +62,8 @@ def show(port: str | None, as_json: bool) -> None:
     """Print the list that a bridge has, in a form that --allow reads."""
     from bridge import LIST_FILE
 
+    from ..board.targets import Console
     from ..errors import UserError
-    from ..targets import Console
 
     with options.connect(port) as client:
         data = Console(client).read(LIST_FILE)

@@ -2,9 +2,11 @@ from pathlib import Path
 
 import click
 
-from .. import files, output, targets
+from .. import output
+from ..board import targets
 from ..config import Config
 from ..errors import UserError
+from ..image import files
 from . import options
 
 
@@ -53,7 +55,7 @@ def build(
     firmware = files.firmware(runtime)
     kept: list[str] = []
     if uf2:
-        from .. import bundle
+        from ..image import bundle
 
         if runtime != "micropython":
             raise UserError("a UF2 is built only for MicroPython; for CircuitPython use --dir")

@@ -3,9 +3,9 @@ from typing import Any
 
 import click
 
-from .. import doctor as rules
 from .. import output
-from ..events import Narrator
+from ..board import doctor as rules
+from ..board.events import Narrator
 from . import options
 
 _SETTLE_S = 8  # a bridge that has just started needs up to two 3 s time-outs to call a fault

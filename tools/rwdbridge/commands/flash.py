@@ -1,19 +1,15 @@
-import re
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 import click
 
-from bridge import LIST_FILE
-
-from .. import allowlist, discover, doctor, files, output, targets
-from ..client import Client
+from .. import output
+from ..board import discover, doctor, flashing, targets
+from ..board.discover import Board
 from ..config import Config
-from ..discover import Board
 from ..errors import UserError
+from ..people import allowlist
 from . import options
 
 
@@ -60,39 +56,18 @@ def flash(
     if allow and not allowlist.unpack(allow):
         options.confirm("This shuts everyone out.", yes)
     board = _find(port, drive)
-    others = (
-        {other.place for other in discover.serial_ports()} if board.kind == "bootsel" else set()
-    )
     output.note(f"Found {board.place}: {board.description}")
-    version = re.search(r"CircuitPython (\d+)\.(\d+)", board.description)
-    if version and (int(version[1]), int(version[2])) < (9, 2):
-        raise UserError("the bridge needs CircuitPython 9.2 or later; upgrade the board first")
-    if board.kind == "bootsel":
-        if settings_only:
-            raise UserError("a board in BOOTSEL mode takes only a whole UF2; plug it in normally")
-        _copy_uf2(Path(board.place), config or Config(), allow, base, yes)
-    elif base:
-        raise UserError("--base needs a board in BOOTSEL mode; hold BOOTSEL as you plug it in")
-    elif board.kind == "serial" and settings_only and not no_allow:
-        with Client(board.place, max(wait, 15)) as client:
-            console = targets.Console(client)
-            stored = targets.plan(console, config, allow, False)
-            with _progress(stored) as advance:
-                console.write(stored, advance)
-    else:
-        runtime = "micropython" if board.kind == "serial" else "circuitpython"
-        firmware = {} if settings_only else files.firmware(runtime)
-        with _open(board) as target:
-            if settings_only and not target.exists("bridge"):
-                raise UserError("the board has no bridge yet; leave out --settings-only")
-            stored = targets.plan(target, config, allow, no_allow)
-            if targets.is_foreign(target):
-                options.confirm("The board holds another program, which this replaces.", yes)
-            with _progress(firmware | stored) as advance:
-                targets.install(target, firmware, stored, advance)
-            if no_allow:
-                target.remove(LIST_FILE)
-    status = _await_bridge(board, port, others, wait)
+    job = flashing.Job(
+        config=config,
+        allow=allow,
+        drop_list=no_allow,
+        settings_only=settings_only,
+        base=base,
+        wait_s=wait,
+        confirm=lambda warning: options.confirm(warning, yes),
+        progress=_progress,
+    )
+    status = flashing.flash(board, job, port)
     problems = [f for f in doctor.examine(status) if f.name in status["faults"]]
     lines = [f"The bridge answers: {doctor.summary(status)}"]
     output.report(as_json, status, lines + [f"{f.what} {f.cure}" for f in problems])
@@ -115,68 +90,10 @@ def _find(port: str | None, drive: Path | None) -> Board:
 
 
 @contextmanager
-def _open(board: Board) -> Iterator[targets.Folder | targets.Repl]:
-    if board.kind == "serial":
-        with targets.repl(board.place) as target:
-            yield target
-    else:
-        yield targets.Folder(Path(board.place))
-
-
-@contextmanager
-def _progress(sending: files.Files) -> Iterator[targets.Progress]:
+def _progress(size: int) -> Iterator[targets.Progress]:
     from rich.console import Console
     from rich.progress import Progress
 
     with Progress(console=Console(stderr=True)) as bar:
-        task = bar.add_task("Writing", total=sum(map(len, sending.values())))
+        task = bar.add_task("Writing", total=size)
         yield lambda done: bar.advance(task, done)
-
-
-def _copy_uf2(
-    drive: Path, config: Config, allow: bytes | None, base: Path | None, yes: bool
-) -> None:
-    from .. import bundle
-
-    image = bundle.build(config, allow, base)
-    options.confirm(
-        f"This UF2 is for a {config.board['title']}. It replaces everything on the board, with any "
-        "settings and allow list.\nTo keep those, plug the board in without BOOTSEL.",
-        yes,
-    )
-    with _progress({"": image}) as advance, (drive / "rwdbridge.uf2").open("wb", 0) as file:
-        for at in range(0, len(image), 65_536):
-            advance(file.write(image[at : at + 65_536]))
-
-
-def _await_bridge(board: Board, port: str | None, others: set[str], wait: float) -> dict[str, Any]:
-    """Its status once it has found its module or a fault. `others` are ports that are not it."""
-    deadline = time.monotonic() + wait
-    status, cause = None, "no serial port has appeared"
-    while True:
-        time.sleep(0.5 if board.kind != "circuitpy" else 2)  # it reloads a moment after a write
-        ports = (
-            [port or board.place] if port or board.kind == "serial" else _ports_of(board, others)
-        )
-        try:
-            if len(ports) == 1:
-                with Client(ports[0], min(wait, 15)) as client:
-                    status = client.ask("status")
-        except UserError as error:
-            cause = str(error).partition("\n")[0]
-        late = time.monotonic() > deadline
-        if status and (late or status.get("ready") or status["faults"]):
-            return status
-        if late:
-            raise UserError(
-                f"the files were written, but the bridge does not answer: {cause}\n"
-                "Plug the board in again, and run `rwdbridge doctor`."
-            )
-
-
-def _ports_of(board: Board, others: set[str]) -> list[str]:
-    return [
-        port.place
-        for port in discover.serial_ports()
-        if port.place not in others and board.serial_number in ("", port.serial_number)
-    ]

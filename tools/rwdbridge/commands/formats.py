@@ -6,9 +6,10 @@ import click
 
 from wiegand.layout import Layout
 
-from .. import finder, frames, output, tags
+from .. import output
 from ..config import Config
 from ..errors import UserError
+from ..numbers import finder, frames, tags
 from . import options
 
 _LETTERS = frames.LETTERS | {"even": "E", "odd": "O", "one": "1", "zero": "0"}

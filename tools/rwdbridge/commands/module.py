@@ -4,11 +4,12 @@ from typing import Any
 
 import click
 
-from microrwd import TAG_TYPES, eeprom, identity_code, memory
-from microrwd.session import DangerError, ModuleError, Session
+from microrwd import TAG_TYPES, eeprom
 
-from .. import output, tags
+from .. import output
+from ..board.module import Module, through
 from ..errors import UserError
+from ..numbers import tags
 from . import options
 
 _Report = tuple[dict[str, Any], str | list[str]]  # for --json, and for people
@@ -38,7 +39,7 @@ def module(port: str | None) -> None:
 
 
 def _command(name: str) -> Callable[[Callable[..., _Report]], click.Command]:
-    """A subcommand whose function gets a Session and returns its report."""
+    """A subcommand whose function gets the Module and returns its report."""
 
     def register(function: Callable[..., _Report]) -> click.Command:
         @functools.wraps(function)
@@ -46,14 +47,8 @@ def _command(name: str) -> Callable[[Callable[..., _Report]], click.Command]:
             context = click.get_current_context()
             port = port or (context.parent.params["port"] if context.parent else None)
             tag, chip = arguments.pop("tag", None), arguments.pop("chip", "hitag1")
-            with options.connect(port) as context.obj:
-                try:
-                    session = Session(context.obj.exchange, tag or b"", chip)
-                    output.report(as_json, *function(session, **arguments))
-                except DangerError as error:
-                    raise UserError(f"{error}.\nIf you mean it, add --force.") from None
-                except ModuleError as error:
-                    raise UserError(str(error)) from None
+            with options.connect(port) as client, through(client, tag or b"", chip) as session:
+                output.report(as_json, *function(session, **arguments))
 
         return module.command(name)(options.port(options.as_json(run)))
 
@@ -75,14 +70,14 @@ def _pages(first: int, data: bytes) -> _Report:
 
 
 @_command("status")
-def _status(session: Session) -> _Report:
+def _status(session: Module) -> _Report:
     """Show the acknowledge flags."""
     flags = session.status()
     return flags, output.table([(name, "yes" if on else "no") for name, on in flags.items()])
 
 
 @_command("message")
-def _message(session: Session) -> _Report:
+def _message(session: Module) -> _Report:
     """Show what the module says that it is."""
     identity = session.identity
     facts = {
@@ -97,7 +92,7 @@ def _message(session: Session) -> _Report:
 
 
 @_command("uid")
-def _uid(session: Session) -> _Report:
+def _uid(session: Module) -> _Report:
     """Show the ID of the tag in the field."""
     uid = tags.show(session.uid())
     return {"tag": uid}, uid
@@ -105,12 +100,9 @@ def _uid(session: Session) -> _Report:
 
 @_command("type")
 @click.argument("tag_type", type=click.Choice(TAG_TYPES[:-1], False), required=False)
-def _type(session: Session, tag_type: str | None) -> _Report:
+def _type(session: Module, tag_type: str | None) -> _Report:
     """Show or set a QT's reader type."""
     if tag_type:
-        wanted = click.get_current_context().obj.ask("status")["tag_type"]
-        if wanted not in ("auto", tag_type):
-            raise UserError(f"the bridge's tag_type is {wanted}, and would undo this; change that")
         session.set_type(tag_type)
     reads = [tag_type] if tag_type else session.identity.tag_types()
     return {"reads": reads}, f"The module reads {' or '.join(reads)}."
@@ -119,7 +111,7 @@ def _type(session: Session, tag_type: str | None) -> _Report:
 @_command("read-page")
 @_page
 @_tag
-def _read_page(session: Session, page: int) -> _Report:
+def _read_page(session: Module, page: int) -> _Report:
     """Read four bytes of a Hitag tag."""
     return _pages(page, session.read_page(page))
 
@@ -127,7 +119,7 @@ def _read_page(session: Session, page: int) -> _Report:
 @_command("read-block")
 @_page
 @_tag
-def _read_block(session: Session, page: int) -> _Report:
+def _read_block(session: Module, page: int) -> _Report:
     """Read from PAGE to the end of its block."""
     return _pages(page, session.read_block(page))
 
@@ -140,14 +132,9 @@ def _read_block(session: Session, page: int) -> _Report:
 @_con0
 @_force
 def _write_page(
-    session: Session, page: int, data: tuple[str, ...], con0: str | None, force: bool
+    session: Module, page: int, data: tuple[str, ...], con0: str | None, force: bool
 ) -> _Report:
     """Write four bytes, given in hex, and read them back."""
-    if page == 1 and session.chip() != "hitag2" and not con0:
-        raise UserError(
-            f"page 1 reads {tags.show(session.read_page(1))}, and sources disagree on its order.\n"
-            "Compare `rwdbridge module explain`, then say --con0 first or --con0 last."
-        )
     return _pages(page, session.write_page(page, _hex(data), force, con0 or ""))
 
 
@@ -157,7 +144,7 @@ def _write_page(
 @_tag
 @_chip
 @_force
-def _write_block(session: Session, page: int, data: tuple[str, ...], force: bool) -> _Report:
+def _write_block(session: Module, page: int, data: tuple[str, ...], force: bool) -> _Report:
     """Write the 16, 12, 8 or 4 bytes to the end of PAGE's block."""
     session.write_block(page, _hex(data), force)
     return _pages(page, _hex(data))
@@ -165,11 +152,10 @@ def _write_block(session: Session, page: int, data: tuple[str, ...], force: bool
 
 @_command("dump")
 @_tag
-def _dump(session: Session) -> _Report:
+def _dump(session: Module) -> _Report:
     """Read every page of a tag."""
     uid = session.uid()
-    pages = session.dump() if len(uid) == 4 and session.identity.version != "mifare" else []
-    shown = [page and tags.show(page) for page in pages]
+    shown = [page and tags.show(page) for page in session.dump()]
     rows = [(f"page {number}", page or "unreadable") for number, page in enumerate(shown)]
     while rows and not shown[len(rows) - 1]:  # pages that a smaller tag lacks
         rows.pop()
@@ -181,16 +167,13 @@ def _dump(session: Session) -> _Report:
 @_tag
 @_chip
 @_con0
-def _explain(session: Session, con0: str | None) -> _Report:
+def _explain(session: Module, con0: str | None) -> _Report:
     """Read a tag's configuration page, and put it in words."""
     chip = session.chip()
-    number = memory.CONFIG_PAGE[chip]
-    page = session.read_page(number)
-    orders = [con0 or "first"] if con0 or chip == "hitag2" else ["first", "last"]
-    meanings = {order: memory.explain(chip, page, order) for order in orders}
+    number, page, meanings = session.explain(con0)
     lines = [f"{chip} page {number}: {tags.show(page)}"]
     for order, meaning in meanings.items():
-        lines += [f"If CON0 is the {order} byte:"] if len(orders) > 1 else []
+        lines += [f"If CON0 is the {order} byte:"] if len(meanings) > 1 else []
         lines += [f"  {line}" for line in meaning]
     return {"chip": chip, "page": number, "data": tags.show(page), "meanings": meanings}, lines
 
@@ -198,7 +181,7 @@ def _explain(session: Session, con0: str | None) -> _Report:
 @_command("set")
 @click.argument("name", type=click.Choice(eeprom.NAMES, False), metavar="NAME")
 @click.argument("value", required=False)
-def _set(session: Session, name: str, value: str | None) -> _Report:
+def _set(session: Module, name: str, value: str | None) -> _Report:
     """Store one EEPROM setting. Without VALUE it is asked for, a secret unseen.
 
     \b
@@ -217,16 +200,15 @@ def _set(session: Session, name: str, value: str | None) -> _Report:
 
 @_command("list")
 @click.argument("ids", metavar="TAG...", type=options.TAG, nargs=-1, required=True)
-def _list(session: Session, ids: tuple[bytes, ...]) -> _Report:
+def _list(session: Module, ids: tuple[bytes, ...]) -> _Report:
     """Replace the module's own list with these tags."""
-    codes = list(dict.fromkeys(map(identity_code, ids)))
-    session.set_list(codes)
+    codes = session.replace_list(list(ids))
     return {"listed": list(map(tags.show, codes))}, f"The module's list now holds {len(codes)}."
 
 
 @_command("clear-list")
 @options.yes
-def _clear_list(session: Session, yes: bool) -> _Report:
+def _clear_list(session: Module, yes: bool) -> _Report:
     """Empty the module's own list, which admits every tag."""
     eeprom.require_map(session.identity.version)
     options.confirm("With an empty list, the module admits every tag.", yes)
@@ -236,7 +218,7 @@ def _clear_list(session: Session, yes: bool) -> _Report:
 
 @_command("factory-reset")
 @options.yes
-def _factory_reset(session: Session, yes: bool) -> _Report:
+def _factory_reset(session: Module, yes: bool) -> _Report:
     """Put a QT's EEPROM back as it came."""
     options.confirm("This loses the module's passwords and seed, and empties its list.", yes)
     session.factory_reset()

@@ -5,12 +5,14 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from .. import allowlist, output, tags
+from .. import output
 from ..errors import UserError
+from ..numbers import tags
+from ..people import allowlist
 
 if TYPE_CHECKING:
-    from ..client import Client
-    from ..discover import Board
+    from ..board.client import Client
+    from ..board.discover import Board
 
 FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 
@@ -96,8 +98,8 @@ def choose(boards: "list[Board]", option: str) -> "Board":
 
 
 def connect(port: str | None) -> "Client":
-    from .. import discover
-    from ..client import Client
+    from ..board import discover
+    from ..board.client import Client
 
     if port is None:
         ports = discover.serial_ports()

@@ -5,11 +5,12 @@ from pathlib import Path
 
 import click
 
-from .. import output, tags
+from .. import output
 from ..config import Config
 from ..errors import UserError
+from ..numbers import tags
 from ..sim import scene, story
-from ..sim.processor import VERSIONS
+from ..sim.models.processor import VERSIONS
 from ..sim.rig import ENGINES, Rig
 from ..sim.serve import Server
 from . import options

@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from .. import output
-from ..client import Client
+from ..board.client import Client
 from ..config import Config
 from ..errors import UserError
 from ..sim import scene

@@ -5,16 +5,16 @@ from collections import defaultdict
 from collections.abc import Callable
 from typing import Any
 
-from .. import files, uf2
-from ..client import parse_line
+from ..board.client import parse_line
 from ..config import Config
-from .controller import Controller
-from .engine import Engine
-from .host import HostEngine
-from .keypad import Keypad
-from .module import Module
-from .processor import Processor
-from .tags import Tag
+from ..image import files, uf2
+from .engines.engine import Engine
+from .engines.host import HostEngine
+from .models.controller import Controller
+from .models.keypad import Keypad
+from .models.module import Module
+from .models.processor import Processor
+from .models.tags import Tag
 
 ENGINES = ("host", *files.RUNTIMES)
 
@@ -43,7 +43,7 @@ class Rig:
         if engine == "host":
             self.engine = HostEngine(on_board, uptime_ms)
         else:
-            from . import chip
+            from .engines import chip
 
             wires = {line: gpio for line, (gpio, _) in self.pins.items()}
             flash = flash or chip.flash_contents(engine, on_board)

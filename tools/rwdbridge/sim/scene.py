@@ -1,9 +1,9 @@
 """Choosing the module and the tags' types for someone who has given only IDs."""
 
 from ..config import Config
-from .processor import Processor
+from .models.processor import Processor
+from .models.tags import Tag
 from .rig import Rig
-from .tags import Tag
 
 DEMO_TAG = bytes.fromhex("2C07539AB4")
 _DEMO_TAGS = {

@@ -12,10 +12,10 @@ from random import Random
 import click
 
 from ..config import Config
-from .faults import FAULTS
-from .processor import Processor
+from .models.faults import FAULTS
+from .models.processor import Processor
+from .models.tags import Tag
 from .rig import Rig
-from .tags import Tag
 
 _SETUPS = (  # module, tag type, and its ID's first bytes and length
     ("qt", "em4100", b"\x2c", 5),

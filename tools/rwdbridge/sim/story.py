@@ -5,10 +5,10 @@ from typing import Any
 
 import click
 
-from .. import frames, tags
-from .controller import Frame
+from ..numbers import frames, tags
+from .models.controller import Frame
+from .models.tags import Tag
 from .rig import Rig
-from .tags import Tag
 
 _WIDTH = 32  # bits on a line of the waveform
 

@@ -5,10 +5,13 @@ from typing import Any
 from bridge import CONFIG_FILE, LIST_FILE, settings
 from wiegand.template import TemplateError, letters
 
-from .. import allowlist, bundle, discover, doctor, files, finder, frames, tags, targets
-from ..client import Client
+from ..board import discover, doctor, targets
+from ..board.client import Client
 from ..config import Config
 from ..errors import UserError
+from ..image import bundle, files
+from ..numbers import finder, frames, tags
+from ..people import allowlist
 from ..sim import scene
 from . import form
 from .connection import Connection

@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from ..client import Client, NoAnswerError
+from ..board.client import Client, NoAnswerError
+from ..board.events import Narrator
 from ..errors import UserError
-from ..events import Narrator
 from ..sim.rig import Rig
 
 _STATUS_EVERY_S = 1

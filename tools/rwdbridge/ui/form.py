@@ -7,7 +7,7 @@ from typing import Any
 from bridge import pins, settings, strict
 from bridge.schema import SETTINGS
 
-from .. import frames
+from ..numbers import frames
 from ..paths import BOARDS
 
 Form = dict[str, Any]

@@ -11,7 +11,7 @@ import serial
 
 from microrwd.reader import Request
 
-from .errors import UserError
+from ..errors import UserError
 
 Message = dict[str, Any]
 _TERMINAL_CODES = re.compile(rb"\x1b\][^\x1b]*\x1b\\|\x1b\[[0-9;]*[A-Za-z]")

@@ -2,7 +2,7 @@
 
 import struct
 
-from .errors import UserError
+from ..errors import UserError
 
 Pages = dict[int, bytes]
 FLASH_START = 0x10000000

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from serial.tools import list_ports
 
-from .errors import UserError
+from ..errors import UserError
 
 _VENDORS = (0x2E8A, 0x239A, 0x2886)  # Raspberry Pi, Adafruit and Seeed
 

@@ -6,8 +6,8 @@ import urllib.request
 from pathlib import Path
 from typing import Any
 
+from ..errors import UserError
 from . import files
-from .errors import UserError
 
 _MOST_BYTES = 8 << 20
 

@@ -4,7 +4,7 @@ import json
 import time
 from typing import Any
 
-from . import frames
+from ..numbers import frames
 from .client import Client
 from .targets import Console
 

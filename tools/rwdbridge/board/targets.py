@@ -14,11 +14,11 @@ from bridge import CONFIG_FILE, LIST_FILE, settings
 from bridge.transfer import CHUNK
 from wiegand.layout import Layout
 
-from . import files
+from ..config import Config
+from ..errors import UserError
+from ..image import files
+from ..image.files import Files
 from .client import Client
-from .config import Config
-from .errors import UserError
-from .files import Files
 
 Progress = Callable[[int], object]  # takes the bytes done since the last call
 _PACKAGES = ("bridge", "microrwd", "wiegand")

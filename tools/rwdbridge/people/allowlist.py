@@ -13,8 +13,8 @@ from bridge import allow_format, text
 from microrwd import identity_code
 from wiegand.encoder import Encoder
 
-from . import tags
-from .errors import UserError
+from ..errors import UserError
+from ..numbers import tags
 
 MAX_TAGS = 50_000
 MAX_BYTES = 20_000_000

@@ -13,8 +13,8 @@ import microrwd
 import wiegand
 from bridge import CONFIG_FILE, LIST_FILE
 
-from .errors import UserError
-from .paths import BOARDS, FIRMWARE
+from ..errors import UserError
+from ..paths import BOARDS, FIRMWARE
 
 Files = dict[str, bytes]
 RUNTIMES = ("micropython", "circuitpython")

@@ -1,35 +1,10 @@
 """What the models see of a board."""
 
-import heapq
-import itertools
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import Protocol
 
-from .keypad import Keypad
-
-
-class Clock(Protocol):
-    @property
-    def now(self) -> float: ...
-    def after(self, delay_us: float, action: Callable[[], None]) -> None: ...
-
-
-class VirtualClock:
-    def __init__(self) -> None:
-        self.now = 0.0
-        self._due: list[tuple[float, int, Callable[[], None]]] = []
-        self._order = itertools.count()
-
-    def after(self, delay_us: float, action: Callable[[], None]) -> None:
-        heapq.heappush(self._due, (self.now + delay_us, next(self._order), action))
-
-    def advance(self, us: float) -> None:
-        end = self.now + us
-        while self._due and self._due[0][0] <= end:
-            self.now, _, action = heapq.heappop(self._due)
-            action()
-        self.now = end
+from ..models.clock import Clock
+from ..models.keypad import Keypad
 
 
 class Engine(ABC):

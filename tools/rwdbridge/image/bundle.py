@@ -5,9 +5,9 @@ from typing import Any
 
 from littlefs import LittleFS, LittleFSError, UserContext
 
+from ..config import Config
+from ..errors import UserError
 from . import files, images, uf2
-from .config import Config
-from .errors import UserError
 from .files import Files
 
 

@@ -12,9 +12,10 @@ from bridge.supervisor import Supervisor
 from wiegand.program import Program
 from wiegand.sender import BaseSender
 
-from ..files import Files
-from .engine import Engine, VirtualClock
-from .keypad import Keypad
+from ...image.files import Files
+from ..models.clock import VirtualClock
+from ..models.keypad import Keypad
+from .engine import Engine
 from .pio import StateMachine
 
 _TURN_US = 200  # what a turn of the loop is taken to cost

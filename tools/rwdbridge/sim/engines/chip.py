@@ -10,9 +10,9 @@ from rp2040py.peripherals.vreg_and_chip_reset import HAD_POR
 from rp2040py.simulator import Simulator
 from rp2040py.utils.logging import ConsoleLogger, LogLevel
 
-from .. import bundle, images, uf2
-from ..config import Config
-from ..files import Files
+from ...config import Config
+from ...image import bundle, images, uf2
+from ...image.files import Files
 from . import fat, mends
 from .engine import Engine
 

@@ -9,7 +9,7 @@ from collections import deque
 from collections.abc import Callable
 from typing import NamedTuple
 
-from .engine import Clock
+from .clock import Clock
 from .processor import Processor
 from .tags import Tag
 

@@ -1,0 +1,140 @@
+"""Putting the bridge on a board, by whichever way the board offers."""
+
+import re
+import time
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from bridge import LIST_FILE
+
+from ..config import Config
+from ..errors import UserError
+from ..image import files
+from . import discover, targets
+from .client import Client
+from .discover import Board
+
+_LEAST_CIRCUITPYTHON = (9, 2)
+_REPLY_S = 15
+_UF2_PIECE = 65_536
+
+
+@dataclass
+class Job:
+    """Without `config` or `allow`, a board keeps its own. `confirm` is given a warning, and raises
+    UserError unless the user accepts it. `progress` is given the bytes that are to be written."""
+
+    config: Config | None
+    allow: bytes | None
+    drop_list: bool
+    settings_only: bool
+    base: Path | None
+    wait_s: float
+    confirm: Callable[[str], None]
+    progress: Callable[[int], AbstractContextManager[targets.Progress]]
+
+
+def flash(board: Board, job: Job, port: str | None = None) -> dict[str, Any]:
+    """Returns the bridge's status once it answers: on `port`, or else on the board's own."""
+    others: set[str] = set()  # ports that are not this board's
+    if board.kind == "bootsel":
+        others = {other.place for other in discover.serial_ports()}
+        _copy_uf2(Path(board.place), job)
+    elif job.base:
+        raise UserError("--base needs a board in BOOTSEL mode; hold BOOTSEL as you plug it in")
+    elif board.kind == "serial" and job.settings_only and not job.drop_list:
+        _send_over_console(board.place, job)
+    else:
+        _copy_files(board, job)
+    return _await_bridge(board, port, others, job.wait_s)
+
+
+def _copy_uf2(drive: Path, job: Job) -> None:
+    from ..image import bundle
+
+    if job.settings_only:
+        raise UserError("a board in BOOTSEL mode takes only a whole UF2; plug it in normally")
+    config = job.config or Config()
+    image = bundle.build(config, job.allow, job.base)
+    job.confirm(
+        f"This UF2 is for a {config.board['title']}. It replaces everything on the board, with any "
+        "settings and allow list.\nTo keep those, plug the board in without BOOTSEL."
+    )
+    with job.progress(len(image)) as advance, (drive / "rwdbridge.uf2").open("wb", 0) as file:
+        for at in range(0, len(image), _UF2_PIECE):
+            advance(file.write(image[at : at + _UF2_PIECE]))
+
+
+def _send_over_console(port: str, job: Job) -> None:
+    with Client(port, max(job.wait_s, _REPLY_S)) as client:
+        console = targets.Console(client)
+        stored = targets.plan(console, job.config, job.allow, False)
+        with job.progress(_size(stored)) as advance:
+            console.write(stored, advance)
+
+
+def _copy_files(board: Board, job: Job) -> None:
+    version = re.search(r"CircuitPython (\d+)\.(\d+)", board.description)
+    if version and (int(version[1]), int(version[2])) < _LEAST_CIRCUITPYTHON:
+        raise UserError("the bridge needs CircuitPython 9.2 or later; upgrade the board first")
+    runtime = "micropython" if board.kind == "serial" else "circuitpython"
+    firmware = {} if job.settings_only else files.firmware(runtime)
+    with _open(board) as target:
+        if job.settings_only and not target.exists("bridge"):
+            raise UserError("the board has no bridge yet; leave out --settings-only")
+        stored = targets.plan(target, job.config, job.allow, job.drop_list)
+        if targets.is_foreign(target):
+            job.confirm("The board holds another program, which this replaces.")
+        with job.progress(_size(firmware | stored)) as advance:
+            targets.install(target, firmware, stored, advance)
+        if job.drop_list:
+            target.remove(LIST_FILE)
+
+
+def _size(sending: files.Files) -> int:
+    return sum(map(len, sending.values()))
+
+
+@contextmanager
+def _open(board: Board) -> Iterator[targets.Folder | targets.Repl]:
+    if board.kind == "serial":
+        with targets.repl(board.place) as target:
+            yield target
+    else:
+        yield targets.Folder(Path(board.place))
+
+
+def _await_bridge(board: Board, port: str | None, others: set[str], wait: float) -> dict[str, Any]:
+    """Its status once it has found its module or a fault. `others` are ports that are not it."""
+    deadline = time.monotonic() + wait
+    status, cause = None, "no serial port has appeared"
+    while True:
+        time.sleep(0.5 if board.kind != "circuitpy" else 2)  # it reloads a moment after a write
+        ports = (
+            [port or board.place] if port or board.kind == "serial" else _ports_of(board, others)
+        )
+        try:
+            if len(ports) == 1:
+                with Client(ports[0], min(wait, _REPLY_S)) as client:
+                    status = client.ask("status")
+        except UserError as error:
+            cause = str(error).partition("\n")[0]
+        late = time.monotonic() > deadline
+        if status and (late or status.get("ready") or status["faults"]):
+            return status
+        if late:
+            raise UserError(
+                f"the files were written, but the bridge does not answer: {cause}\n"
+                "Plug the board in again, and run `rwdbridge doctor`."
+            )
+
+
+def _ports_of(board: Board, others: set[str]) -> list[str]:
+    return [
+        port.place
+        for port in discover.serial_ports()
+        if port.place not in others and board.serial_number in ("", port.serial_number)
+    ]

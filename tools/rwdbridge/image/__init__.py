@@ -1,0 +1,1 @@
+"""What goes on a board: its files, the stock interpreter images, and UF2."""

@@ -1,0 +1,1 @@
+"""Tag IDs and frames as people write them, and the search for the format that joins the two."""

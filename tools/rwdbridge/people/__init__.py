@@ -1,0 +1,1 @@
+"""Who may enter: lists, from a spreadsheet to the board's file and back."""

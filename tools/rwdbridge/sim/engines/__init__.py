@@ -1,0 +1,1 @@
+"""What runs the firmware: CPython in virtual time, or a stock interpreter on an emulated chip."""
