@@ -8,6 +8,7 @@ from bridge.supervisor import Supervisor
 name = "bridge.port_" + sys.implementation.name
 __import__(name)
 port = sys.modules[name].Port()
+port.collect = lambda: 0  # a collection would hide what was allocated
 supervisor = Supervisor(port)
 
 
@@ -26,7 +27,6 @@ def allocated() -> int:
     return after - before
 
 
-port.collect = lambda: 0  # which would hide what was allocated
 for _ in ("an empty field", "a held tag"):
     print('{"allocated": ' + str(allocated()) + "}")
 port.stop_watchdog()

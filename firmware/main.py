@@ -1,6 +1,6 @@
 """rwdbridge: a tag shown to the MicroRWD becomes a Wiegand frame on D0 and D1.
 
-The loop is in bridge/supervisor.py, and what happens in one turn of it in bridge/door.py.
+The loop is in bridge/supervisor.py, and what happens in one turn of it in bridge/running.py.
 """
 
 import sys

@@ -1,4 +1,4 @@
-"""The bridge application. Data runs one way: bytes, reply, tag, credential, frames, PIO.
+"""The bridge application. A source gives a credential, the door decides, and an output carries it.
 
 Only the port files touch hardware. Time reaches the rest as "milliseconds since the last turn",
 and they count down, so that no stored time can go stale when the clock wraps.
@@ -11,4 +11,4 @@ CONFIG_FILE = "config.json"
 LIST_FILE = "allow.bin"
 
 if sys.implementation.name == "cpython":
-    from . import moved  # noqa: F401
+    from . import moved as moved

@@ -1,12 +1,14 @@
 """What runs instead of the door when it must not: it sends nothing, blinks, and says why."""
 
-from .lines import Output
+from .door.lines import Output
+from .pace import halted_sleep_ms
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from .console import Console
+    from .console.requests import Requests
     from .port import Port
-    from .requests import Requests
+    from .settings.pins import Pin
 
 _REPEAT_MS = 6000  # for a terminal that is opened later
 _BLINK_MS, _PATTERN_MS = 100, 1500  # three quick blinks and a pause
@@ -23,7 +25,7 @@ class Halted:
         requests: "Requests",
         fault: str,
         detail: str,
-        red: "tuple[int, int] | None",
+        red: "Pin | None",
     ) -> None:
         self._console = console
         self._requests = requests
@@ -38,8 +40,9 @@ class Halted:
         if self._ms >= _REPEAT_MS:
             self._ms = 0
             self._console.repeat_fault()
-        self._light(self._ms % _PATTERN_MS // _BLINK_MS in (0, 2, 4))
-        return 1 if self._requests.serve(None) else 10
+        self._light((self._ms % _PATTERN_MS) // _BLINK_MS in (0, 2, 4))
+        self._requests.serve(None)
+        return halted_sleep_ms(self._console.busy)
 
     def close(self) -> None:
         self._light(False)

@@ -7,6 +7,23 @@ from types import ModuleType
 
 # The old path, and the module or modules that hold its names now
 MOVED = {
+    "bridge.allow": "bridge.store.allow",
+    "bridge.allow_format": "bridge.store.allow_format",
+    "bridge.commission": "bridge.door.commission",
+    "bridge.keypad": "bridge.door.keypad",
+    "bridge.lines": "bridge.door.lines",
+    "bridge.matrix": "bridge.door.matrix",
+    "bridge.outbox": "bridge.outputs.outbox",
+    "bridge.panel": "bridge.door.panel",
+    "bridge.pins": "bridge.settings.pins",
+    "bridge.presence": "bridge.door.presence",
+    "bridge.requests": "bridge.console.requests",
+    "bridge.schema": "bridge.settings.schema",
+    "bridge.spelling": "bridge.settings.spelling",
+    "bridge.storage": "bridge.store.storage",
+    "bridge.strict": "bridge.settings.strict",
+    "bridge.text": "bridge.settings.text",
+    "bridge.transfer": "bridge.store.transfer",
     "rwdbridge.allowlist": "rwdbridge.people.allowlist",
     "rwdbridge.bundle": "rwdbridge.image.bundle",
     "rwdbridge.client": "rwdbridge.board.client",

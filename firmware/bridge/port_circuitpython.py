@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
+_BUS_CLEAR_EDGES = 18
+
 
 def _pin(gpio: int) -> microcontroller.Pin:
     return getattr(microcontroller.pin, f"GPIO{gpio}")  # type: ignore[attr-defined]
@@ -80,8 +82,8 @@ class Port:
         self._release_bus()
         with digitalio.DigitalInOut(_pin(scl)) as clock:  # type: ignore[call-arg]
             clock.switch_to_output(True, digitalio.DriveMode.OPEN_DRAIN)
-            for edge in range(18):
-                clock.value = edge & 1 == 1
+            for edge in range(_BUS_CLEAR_EDGES):
+                clock.value = bool(edge & 1)
                 microcontroller.delay_us(5)
         try:
             self._bus = busio.I2C(_pin(scl), _pin(sda), frequency=100_000)

@@ -13,6 +13,9 @@ from wiegand.sender_micropython import Sender
 
 _WATCHDOG_CTRL_CLEAR = 0x40058000 + 0x3000  # the register's atomic "clear bits" alias
 _WATCHDOG_ENABLE = 1 << 30
+_WATCHDOG_REASON = 0x40058008
+_RESET_CAUSES = ("power_on", "watchdog", "software", "software")  # by that register's two bits
+_BUS_CLEAR_EDGES = 18
 _CONSOLE_BYTES = 12  # about a millisecond's worth
 
 
@@ -59,7 +62,7 @@ class Port:
 
     def expander(self, number: int, sda: int, scl: int, address: int) -> Expander:
         clock = Pin(scl, Pin.OPEN_DRAIN, value=1)
-        for edge in range(18):
+        for edge in range(_BUS_CLEAR_EDGES):
             clock(edge & 1)
             time.sleep_us(5)
         bus = machine.I2C(number, sda=Pin(sda), scl=Pin(scl), freq=100_000, timeout=1000)
@@ -103,7 +106,7 @@ class Port:
 
     def reset_cause(self) -> str:
         # machine.reset() also goes through the watchdog; its REASON register tells them apart.
-        return ("power_on", "watchdog", "software", "software")[machine.mem32[0x40058008] & 3]
+        return _RESET_CAUSES[machine.mem32[_WATCHDOG_REASON] & 0b11]
 
     def collect(self) -> int:
         gc.collect()

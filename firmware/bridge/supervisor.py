@@ -1,17 +1,20 @@
-"""The one loop. It runs the door, and starts it again when it fails."""
+"""The one loop. It runs the bridge, and starts it again when it fails."""
 
 from microrwd.link import TICKS_MASK
 
-from . import VERSION, storage
+from . import VERSION
 from .console import Console
-from .door import Door
+from .console.requests import Requests
+from .door.presence import Presence
 from .halted import Halted
-from .presence import Presence
-from .requests import Requests
+from .pace import Collector
+from .running import Running
+from .store import storage
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from .port import Port
+    from .settings.pins import Pin
 
 WATCHDOG_MS = 3000  # longer than any frame, so that a reset never cuts one short
 _RESTART_MS = 500
@@ -23,9 +26,10 @@ class Supervisor:
     def __init__(self, port: "Port") -> None:
         self._port = port
         self._console = Console(port)
-        self._requests = Requests(port, self._console)
+        self._collector = Collector(port.collect)
+        self._requests = Requests(port, self._console, self._collector)
         self._presence = Presence()  # outlives a crash, so that a held tag is not sent again
-        self._app: Door | Halted | None = None
+        self._app: Running | Halted | None = None
         self._then = port.ticks_ms()
         self._running_ms = 0
         self._crashes = 0
@@ -50,12 +54,12 @@ class Supervisor:
         """One turn of the loop. Returns the milliseconds to sleep before the next."""
         self._port.feed_watchdog()
         now = self._port.ticks_ms()
-        elapsed = now - self._then & TICKS_MASK
+        elapsed = (now - self._then) & TICKS_MASK
         self._then = now
         if self._running_ms < _STEADY_MS:
             self._running_ms += elapsed
         try:
-            if self._requests.restart or self._crashed and self._running_ms >= _RESTART_MS:
+            if self._requests.restart or (self._crashed and self._running_ms >= _RESTART_MS):
                 self.stop()
             if self._app is None:
                 self._start()
@@ -85,7 +89,9 @@ class Supervisor:
         except storage.DamagedError as error:
             self._halt(error.fault, error.detail, error.red)
         else:
-            self._app = Door(self._port, self._console, self._requests, self._presence, *setup)
+            self._app = Running(
+                self._port, self._console, self._requests, self._collector, self._presence, *setup
+            )
         self._then = self._port.ticks_ms()
 
     def _on_crash(self, error: Exception) -> None:
@@ -96,5 +102,5 @@ class Supervisor:
         self._running_ms = 0
         self._then = self._port.ticks_ms()
 
-    def _halt(self, fault: str, detail: str, red: "tuple[int, int] | None") -> None:
+    def _halt(self, fault: str, detail: str, red: "Pin | None") -> None:
         self._app = Halted(self._port, self._console, self._requests, fault, detail, red)

@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from bridge.pins import LINES
+from bridge.settings.pins import LINES
 from rwdbridge.config import Config
 from rwdbridge.sim.rig import Rig
 from support import ALICE, ALICE_FRAME, ROOT

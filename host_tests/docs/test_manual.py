@@ -7,8 +7,9 @@ import subprocess
 
 import pytest
 
-from bridge import VERSION, pins
-from bridge.schema import SETTINGS
+from bridge import VERSION
+from bridge.settings import pins
+from bridge.settings.schema import SETTINGS
 from rwdbridge.config import Config
 from rwdbridge.image import files
 from rwdbridge.sim.models.processor import Processor

@@ -98,7 +98,7 @@ def test_a_list_of_50000_is_searched_in_place(board):
     listed = [ids[0], ids[-1], *random.sample(ids, 200), b"\x2c\x07\x53\x9a\xb4", *others[1:]]
     strangers = [bytes(5), b"\xff" * 5, ids[7][1:], b"\x05seven!", b"\x04\x60\x22\x13"]
     script = """
-from bridge.storage import open_list
+from bridge.store.storage import open_list
 allowed = open_list("allow.bin")
 result = [allowed.has(bytes.fromhex(tag)) for tag in given]
 """

@@ -86,7 +86,7 @@ def test_another_encoding_is_named():
 def test_micropython_reads_and_refuses_the_same(tmp_path):
     files.write(tmp_path, files.firmware("micropython"))
     script = """
-from bridge import storage
+from bridge.store import storage
 result = []
 for data in given:
     with open("config.json", "wb") as file:

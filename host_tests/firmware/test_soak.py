@@ -1,4 +1,4 @@
-from bridge.presence import Presence
+from bridge.door.presence import Presence
 from rwdbridge.sim.soak import soak
 
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from bridge.door import Door
+from bridge.door.door import Door
 from rwdbridge.config import Config
 from rwdbridge.image import files
 from rwdbridge.people import allowlist
@@ -13,12 +13,12 @@ LIST = allowlist.pack({ALICE.uid})
 # The real main.py, after a hook that lets a request break the firmware.
 SABOTAGE = b"""
 import time
-from bridge import commission
-def sabotage(request, door):
+from bridge.door.commission import Commission
+def sabotage(self, request):
     while request["card"] == 0:
         time.sleep(0.1)
     raise ZeroDivisionError("sabotage")
-commission.send = sabotage
+Commission.send = sabotage
 """
 on_chip = only("micropython", "circuitpython")
 

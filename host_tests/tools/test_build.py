@@ -26,7 +26,7 @@ def inputs(run):
 def test_a_micropython_folder_is_precompiled(run, inputs):
     assert run("build", *inputs, "--dir", "out").status == 0
     assert {name for name in names("out") if name.endswith(".py")} == {"main.py"}
-    assert Path("out/bridge/door.mpy").read_bytes()[:2] == b"M\x06"
+    assert Path("out/bridge/door/door.mpy").read_bytes()[:2] == b"M\x06"
     assert json.loads(Path("out/config.json").read_bytes()) == {"facility": 7}
 
 

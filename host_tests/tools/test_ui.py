@@ -15,7 +15,7 @@ from types import SimpleNamespace
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from bridge.schema import SETTINGS
+from bridge.settings.schema import SETTINGS
 from rwdbridge.board.client import Client
 from rwdbridge.config import Config
 from rwdbridge.image import uf2

@@ -4,6 +4,7 @@ EEPROM_ERROR = 0x01
 LISTED = 0x02  # the tag is on the module's own list, or that list is empty
 TAG_OK = 0x04  # communication with the tag worked
 SERIAL_ERROR = 0x08
+ULTRALIGHT = 0x20  # on an RWD-MIFARE
 _GOOD = LISTED | TAG_OK
 
 
@@ -19,7 +20,7 @@ def reader_fault(ack: int, mifare: bool) -> bool:
 
 def succeeded(ack: int, mifare: bool) -> bool:
     """After a tag command: true if it worked, which is when data follows a read."""
-    return ack & (_GOOD | SERIAL_ERROR) == _GOOD and not reader_fault(ack, mifare)
+    return (ack & (_GOOD | SERIAL_ERROR)) == _GOOD and not reader_fault(ack, mifare)
 
 
 def stored(ack: int) -> bool:

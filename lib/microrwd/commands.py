@@ -8,15 +8,26 @@ HITAG2, HITAG1, READ_ONLY, MIFARE = "a", "b", "c", "m"
 MESSAGE = b"z"
 MCRF200_HEADER = b"\x80\x2a"  # the module reads no MCRF200 that starts otherwise
 
-# Status, message, UID, read page, read block, reader type, program, factory reset, write page.
-# The length of `w`, write block, depends on its page.
-_CODES, _LENGTHS = "SzURrvPFW", b"\1\1\1\2\2\2\3\3\6"
+LONGEST_ID_REPLY = 17  # the acknowledge byte and an MCRF200's sixteen
+
+# Each command's length with its arguments. That of `w`, write block, depends on its page.
+_LENGTHS = {
+    "S": 1,  # status
+    "z": 1,  # message
+    "U": 1,  # UID
+    "R": 2,  # read page: page
+    "r": 2,  # read block: page
+    "v": 2,  # reader type: type
+    "P": 3,  # program the EEPROM: address, value
+    "F": 3,  # factory reset: 55, AA
+    "W": 6,  # write page: page, four bytes
+}
 _SHORTEST_MESSAGE = 10
 
 
 def block_size(page: int) -> int:
     """A block command runs to the end of its block of four pages: 16, 12, 8 or 4 bytes."""
-    return 16 - page % 4 * 4
+    return 16 - 4 * (page % 4)
 
 
 def program(address: int, value: int) -> bytes:
@@ -30,7 +41,7 @@ def read_id(mode: str) -> bytes:
 
 def tag_id(reply: bytes, mode: str) -> bytes:
     """The ID in a successful reply to `read_id`, in the order the module sent it."""
-    if mode == MIFARE and reply[5:] == b"\0\0\0" and not reply[0] & 0x20:
+    if mode == MIFARE and reply[5:] == b"\0\0\0" and not reply[0] & ack.ULTRALIGHT:
         return reply[1:5]  # a four-byte UID is padded; an Ultralight's always has seven
     return reply[1:]
 
@@ -44,10 +55,10 @@ class Command:
         self.code = code = chr(request[0]) if request else ""
         self._mifare = mode == MIFARE
         if code == "w" and request[1:]:
-            whole = 2 + block_size(request[1])
+            whole: int | None = 2 + block_size(request[1])
         else:
-            whole = _LENGTHS[_CODES.find(code)] if code in _CODES else -1
-        if len(request) != whole or self._mifare and code not in "SzUP":
+            whole = _LENGTHS.get(code)
+        if len(request) != whole or (self._mifare and code not in "SzUP"):
             raise ValueError("not a whole command for this module")
         self._sizes: tuple[int, ...] = ()  # of the data after a successful acknowledge byte
         if code == "U":
@@ -70,7 +81,7 @@ class Command:
             return False
         if not self._sizes or not ack.succeeded(reply[0], self._mifare):
             return length == 1
-        if self.code == "R" and length == 17:
+        if self.code == "R" and length == LONGEST_ID_REPLY:
             return (
                 16 in self._sizes
                 and reply[1] == MCRF200_HEADER[0]

@@ -1,17 +1,22 @@
 """Which module this is, from its reply to `z`."""
 
+from collections import namedtuple
+
 from .commands import HITAG1, HITAG2, MIFARE, READ_ONLY
 
 QT, H1_WIEGAND = "qt", "h1_wiegand"
 WINDOW_MS, LOW_POWER_WINDOW_MS = 10, 6
 
-# For each tag type: the mode, and on a QT, EEPROM byte 17, byte 16, and a word in the message.
+_OPTION_AT, _NUMBER_AT = 16, 17  # in a QT's EEPROM
+
+# A tag type's mode letter, the values of those two bytes for it, and its word in the message
+TagType = namedtuple("TagType", "mode number option word")
 TYPES = {
-    "hitag2": (HITAG2, 1, None, " H2 "),
-    "hitag1": (HITAG1, 2, None, " H1 "),
-    "em4100": (READ_ONLY, 3, 1, "H400"),
-    "mcrf200": (READ_ONLY, 3, 0, "H400"),
-    "mifare": (MIFARE, None, None, "Mifare"),
+    "hitag2": TagType(HITAG2, 1, None, " H2 "),
+    "hitag1": TagType(HITAG1, 2, None, " H1 "),
+    "em4100": TagType(READ_ONLY, 3, 1, "H400"),
+    "mcrf200": TagType(READ_ONLY, 3, 0, "H400"),
+    "mifare": TagType(MIFARE, None, None, "Mifare"),
 }
 
 
@@ -25,11 +30,11 @@ class Identity:
         self.window_ms = LOW_POWER_WINDOW_MS if "_LP" in text else WINDOW_MS
         self.version = _version(text)
         # One flipped bit turns a mode letter into another, but the text names the mode too.
-        self.named_modes = [facts[0] for facts in TYPES.values() if facts[3] in text]
+        self.named_modes = [kind.mode for kind in TYPES.values() if kind.word in text]
 
     def tag_types(self) -> list[str]:
         """What the mode may mean: `z` does not tell EM4100 from MCRF200."""
-        return sorted(name for name, facts in TYPES.items() if facts[0] == self.mode)
+        return sorted(name for name, kind in TYPES.items() if kind.mode == self.mode)
 
     def switch_to(self, tag_type: str) -> list[tuple[int, int]]:
         """The EEPROM writes, as (address, value), that set this tag type; none if it can't be."""
@@ -37,7 +42,7 @@ class Identity:
         if self.version != QT or number is None or self.mode not in self.named_modes:
             return []
         # 16 goes first: once 17 is stored, `z` no longer shows that 16 is still to be written.
-        return [(17, number)] if option is None else [(16, option), (17, number)]
+        return ([] if option is None else [(_OPTION_AT, option)]) + [(_NUMBER_AT, number)]
 
 
 def _version(text: str) -> str:

@@ -126,7 +126,7 @@ class Session:
         self.program(writes[:-1])
         self._store(_command("v", writes[-1][1]))
         self.identity = Identity(self._read(commands.MESSAGE))
-        if self.identity.mode != TYPES[tag_type][0]:
+        if self.identity.mode != TYPES[tag_type].mode:
             raise ModuleError(f"the module did not stay set to {tag_type}")
 
     def set(self, name: str, value: str) -> None:

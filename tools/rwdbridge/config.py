@@ -4,7 +4,8 @@ import json
 from pathlib import Path
 from typing import Any
 
-from bridge import pins, settings
+from bridge import settings
+from bridge.settings import pins
 
 from .errors import UserError
 from .paths import BOARDS

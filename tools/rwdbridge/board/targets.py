@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from bridge import CONFIG_FILE, LIST_FILE, settings
-from bridge.transfer import CHUNK
+from bridge.store.transfer import CHUNK
 from wiegand.layout import Layout
 
 from ..config import Config
@@ -53,9 +53,24 @@ def install(target: "Folder | Repl", firmware: Files, stored: Files, progress: P
     earlier = [package for package in _PACKAGES if firmware and target.exists("boards/pico.json")]
     target.write(stored | firmware, progress)
     for package in earlier:
-        for name in target.listing(package):
-            if f"{package}/{name}" not in firmware:  # an earlier .py would hide the new .mpy
-                target.remove(f"{package}/{name}")
+        _sweep(target, package, firmware)
+
+
+def _sweep(target: "Folder | Repl", folder: str, firmware: Files) -> None:
+    """Remove all that is not this firmware's: a .py would hide a .mpy, and a folder both."""
+    for name in target.listing(folder):
+        path = f"{folder}/{name}"
+        if path in firmware:
+            continue
+        if target.is_folder(path):
+            _sweep(target, path, firmware)
+        if not any(wanted.startswith(f"{path}/") for wanted in firmware):
+            target.remove(path)
+
+
+def _folders(name: str) -> list[str]:
+    """Those on the way to a file, outermost first."""
+    return [name[:at] for at, letter in enumerate(name) if letter == "/"]
 
 
 class Folder:
@@ -71,7 +86,11 @@ class Folder:
         return (self._root / name).exists()
 
     def listing(self, folder: str) -> list[str]:
-        return [path.name for path in (self._root / folder).glob("*") if path.is_file()]
+        return [path.name for path in (self._root / folder).glob("*")]
+
+    def is_folder(self, name: str) -> bool:
+        path = self._root / name
+        return path.is_dir() and not path.is_symlink()
 
     def write(self, new: Files, progress: Progress) -> None:
         for name, data in new.items():
@@ -80,7 +99,11 @@ class Folder:
             progress(len(data))
 
     def remove(self, name: str) -> None:
-        (self._root / name).unlink(missing_ok=True)
+        """A file, or an empty folder."""
+        if self.is_folder(name):
+            (self._root / name).rmdir()
+        else:
+            (self._root / name).unlink(missing_ok=True)
 
 
 class Console:
@@ -131,31 +154,47 @@ class Repl:
     def listing(self, folder: str) -> list[str]:
         return self._transport.eval(f"os.listdir({folder!r})") if self.exists(folder) else []
 
+    def is_folder(self, name: str) -> bool:
+        return self._transport.fs_isdir(name)
+
     def write(self, new: Files, progress: Progress) -> None:
-        """Nothing is renamed until everything has arrived."""
-        for folder in {name.rpartition("/")[0] for name in new} - {""}:
-            if not self.exists(folder):
-                self._transport.fs_mkdir(folder)
-        staged = []
+        """Nothing is renamed until everything has arrived. A new folder waits under another name
+        too: even empty, it would hide an earlier firmware's module of the same name."""
+        staged: dict[str, None] = {}  # the files and folders to rename, in order
         try:
             for name, data in new.items():
                 if self.exists(name) and self._holds(name, data):
                     progress(len(data))
-                else:
-                    staged.append(name)
-                    self._stage(f"{name}.new", data, progress)
+                    continue
+                top = self._first_missing(name)
+                if top not in staged:
+                    self._discard(f"{top}.new")  # of an attempt that was cut short
+                    staged[top] = None
+                self._stage(f"{top}.new{name.removeprefix(top)}", data, progress)
         except OSError as error:  # such as a full file system
             for name in staged:
-                self.remove(f"{name}.new")
+                self._discard(f"{name}.new")
             cause = os.strerror(error.errno or 0)
             raise UserError(
                 f"the board cannot store the files, so none was replaced: {cause}"
             ) from None
-        self._transport.exec(f"for name in {staged!r}: os.rename(name + '.new', name)")
+        self._transport.exec(f"for name in {list(staged)!r}: os.rename(name + '.new', name)")
 
     def remove(self, name: str) -> None:
-        if self.exists(name):
+        """A file, or an empty folder."""
+        if self.is_folder(name):
+            self._transport.fs_rmdir(name)
+        elif self.exists(name):
             self._transport.fs_rmfile(name)
+
+    def _first_missing(self, name: str) -> str:
+        """The outermost folder of this path that is not there, or else the path itself."""
+        return next((folder for folder in _folders(name) if not self.exists(folder)), name)
+
+    def _discard(self, name: str) -> None:
+        if self.is_folder(name):
+            _sweep(self, name, {})
+        self.remove(name)
 
     def _holds(self, name: str, data: bytes) -> bool:
         return self._transport.fs_hashfile(name, "sha256") == hashlib.sha256(data).digest()
@@ -168,6 +207,9 @@ class Repl:
             progress(written - done)
             done = written
 
+        for folder in _folders(name):
+            if not self.exists(folder):
+                self._transport.fs_mkdir(folder)
         self._transport.fs_writefile(name, data, 1024, advance)
         if not self._holds(name, data):
             raise UserError(f"{name} was damaged on its way, so nothing was replaced; try again")

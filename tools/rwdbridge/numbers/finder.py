@@ -94,7 +94,9 @@ def _views(encoder: Encoder, layout: Layout, tag: bytes, groups: list[str]) -> I
             continue
         if whole == facility << card_bits | card:
             yield _View(cost, "facility and card as one number", base)
-        splits = [(numbers[0], numbers[1], "facility and card")] if len(groups) == 2 else []
+        splits: list[tuple[Any, ...]] = (
+            [(numbers[0], numbers[1], "facility and card")] if len(groups) == 2 else []
+        )
         if whole is not None and base == 10:
             digits = len(str((1 << card_bits) - 1))
             splits.append((*divmod(whole, 10**digits), "facility and card side by side"))

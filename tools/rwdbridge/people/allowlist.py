@@ -9,7 +9,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 
-from bridge import allow_format, text
+from bridge.settings import text
+from bridge.store import allow_format
 from microrwd import identity_code
 from wiegand.encoder import Encoder
 

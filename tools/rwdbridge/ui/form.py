@@ -4,8 +4,9 @@ import json
 import re
 from typing import Any
 
-from bridge import pins, settings, strict
-from bridge.schema import SETTINGS
+from bridge import settings
+from bridge.settings import pins, strict
+from bridge.settings.schema import ANY_FIELD, SETTINGS
 
 from ..numbers import frames
 from ..paths import BOARDS
@@ -33,7 +34,8 @@ def fields() -> list[dict[str, Any]]:
 
 def limits_in_words(kind: str, limits: Any) -> str:
     if kind == "number":
-        return f"{limits[0]} to {'what the field holds' if limits[1] >> 64 else limits[1]}"
+        least, most = limits
+        return f"{least} to {'what the field holds' if limits == ANY_FIELD else most}"
     words = {"flag": "true, false", "frame": "1 to 128 digits, 0 or 1"}
     return ", ".join(limits) if kind == "choice" else words.get(kind, "")
 
@@ -45,7 +47,7 @@ def to_form(given: dict[str, Any]) -> Form:
 
 def from_form(form: Form) -> dict[str, Any]:
     """What a config.json would say. A blank is the default, and the check refuses what is wrong."""
-    kinds = {setting[0]: setting[1] for setting in SETTINGS}
+    kinds = {name: kind for name, kind, *_ in SETTINGS}
     given = {}
     for name, value in form.items():
         if name == "template":

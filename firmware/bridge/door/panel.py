@@ -6,11 +6,13 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from .port import Port
+    from ..port import Port
 
 _FLASH_MS = 300  # both LEDs, at power-up
 _GREEN_MS = 1000
-_REFUSAL_BEEP_MS = 100  # three of them
+_CLICK_MS = 30
+_REFUSAL_BEEP_MS = 100  # three of them, with as long between
+_FAULT_PATTERN_MS = 1000
 
 
 class Panel:
@@ -22,6 +24,7 @@ class Panel:
         self._hold_in, self._override = Input(port, pin("hold_in")), Input(port, pin("override"))
         self._tamper = Input(port, pin("tamper"), supervised=True)
         self._relay_hold_ms = settings["relay_ms"]
+        self._buzzer_ms = settings["buzzer_ms"]
         self.hold = self.tampered = False
         # Each is the time that is left
         self._flash_ms = _FLASH_MS
@@ -35,8 +38,12 @@ class Panel:
             self._relay_ms = self._relay_hold_ms
         self._timing = True
 
-    def beep(self, ms: int) -> None:
-        self._beep_ms = ms
+    def confirm(self) -> None:
+        self._beep_ms = self._buzzer_ms
+        self._timing = True
+
+    def click(self) -> None:
+        self._beep_ms = _CLICK_MS if self._buzzer_ms else 0
         self._timing = True
 
     def refuse(self) -> None:
@@ -55,16 +62,17 @@ class Panel:
         if self._flash_ms:
             red = green = True
         elif fault:
-            self._phase_ms = (self._phase_ms + elapsed) % 1000
+            self._phase_ms = (self._phase_ms + elapsed) % _FAULT_PATTERN_MS
+            quarter = 4 * self._phase_ms // _FAULT_PATTERN_MS
             if fault == "antenna":  # red flashing, as on the module
-                red, green = self._phase_ms % 500 < 250, False
+                red, green = quarter in (0, 2), False
             else:  # no usable module: red and green in turn
-                red = self._phase_ms < 500
+                red = quarter in (0, 1)
                 green = not red
         self._red.set(red)
         self._green.set(green)
         self._relay.set(self._relay_ms > 0)
-        beeping = self._beep_ms > 0 or self._refusal_ms // _REFUSAL_BEEP_MS % 2 == 1
+        beeping = self._beep_ms > 0 or (self._refusal_ms // _REFUSAL_BEEP_MS) % 2 == 1
         self._buzzer.set(self._beep_in.sample(elapsed) or beeping)
         if self._timing:
             self._count_down(elapsed)

@@ -8,7 +8,8 @@ import errno
 import os
 from binascii import a2b_base64, b2a_base64
 
-from . import CONFIG_FILE, LIST_FILE, storage
+from .. import CONFIG_FILE, LIST_FILE
+from . import storage
 from .allow_format import checksum
 
 TYPE_CHECKING = False
@@ -16,13 +17,16 @@ if TYPE_CHECKING:
     from typing import Any
 
 CHUNK = 300  # bytes: in base64, they still fit a line
+_LARGEST_FILE = 1 << 24
+_ENOSPC, _EROFS = 28, 30  # which the small runtimes' errno lacks
+_ST_SIZE = 6
 
 
 def serve(root: str, request: "dict[str, Any]") -> "dict[str, Any]":
     name, offset = request.get("file"), request.get("offset", 0)
     if name not in (CONFIG_FILE, LIST_FILE):
         raise ValueError(f"file must be {CONFIG_FILE} or {LIST_FILE}")
-    if type(offset) is not int or not 0 <= offset < 1 << 24:
+    if type(offset) is not int or not 0 <= offset < _LARGEST_FILE:
         raise ValueError("offset must be a whole number of bytes")
     try:
         if request["do"] == "read":
@@ -32,7 +36,10 @@ def serve(root: str, request: "dict[str, Any]") -> "dict[str, Any]":
         else:
             _commit(root, name, request.get("crc"))
     except OSError as error:
-        causes = {28: "the board is full", 30: "the board's files are read-only; use its drive"}
+        causes = {
+            _ENOSPC: "the board is full",
+            _EROFS: "the board's files are read-only; use its drive",
+        }
         raise ValueError(causes.get(error.errno or 0, f"{name}: {error}"))
     return {}
 
@@ -49,7 +56,7 @@ def _read(path: str, offset: int) -> "dict[str, Any]":
 
 
 def _write(path: str, offset: int, data: bytes) -> None:
-    if offset and os.stat(path)[6] != offset:
+    if offset and os.stat(path)[_ST_SIZE] != offset:
         raise ValueError("a piece is missing; start again at offset 0")
     with open(path, "ab" if offset else "wb") as file:
         file.write(data)

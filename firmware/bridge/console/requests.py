@@ -1,17 +1,27 @@
 """The console's requests, one at a time and a little in each turn. Every one gets a reply."""
 
-from . import VERSION, commission, strict, transfer
+from .. import VERSION
+from ..settings import strict
+from ..store import transfer
 from .console import MAX_LINE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from typing import Any, Protocol
 
     from microrwd.reader import Request
 
+    from ..pace import Collector
+    from ..port import Port
     from .console import Console
-    from .door import Door
-    from .port import Port
+
+    class Commission(Protocol):
+        """The requests that need a running door."""
+
+        def status(self) -> dict[str, Any]: ...
+        def send(self, request: dict[str, Any]) -> dict[str, Any]: ...
+        def module(self, request: dict[str, Any]) -> Request: ...
+
 
 _KEYS = {
     "status": (),
@@ -24,38 +34,37 @@ _KEYS = {
 
 
 class Requests:
-    def __init__(self, port: "Port", console: "Console") -> None:
+    def __init__(self, port: "Port", console: "Console", collector: "Collector") -> None:
         self._port = port
         self._console = console
+        self._collector = collector
         self._id: Any = None
         self._waiting: Request | None = None  # on the module
         self._committed = False
         self.restart = False  # a new file is in place, and its reply has left
 
-    def serve(self, door: "Door | None") -> bool:
-        """True if there is more to do soon. `door` is None while the bridge is halted."""
+    def serve(self, door: "Commission | None") -> None:
+        """Leaves the console `busy` if there is more to do soon. `door` is None while halted."""
         console = self._console
         console.flush()
         if console.busy:
-            return True
+            return
         if self._committed:
             self._committed, self.restart = False, True
         elif self._waiting:
             if self._waiting.done:
                 self._answer(self._waiting)
-                return True
         else:
             line = console.read_line()
             if line:
                 self._on_line(line, door)
-        return console.busy
 
     def abandon(self) -> None:
         """The door is closing, perhaps with a command out."""
         if self._waiting and not self._waiting.done:
             self._waiting.done, self._waiting.error = True, "restarted"
 
-    def _on_line(self, line: bytes, door: "Door | None") -> None:
+    def _on_line(self, line: bytes, door: "Commission | None") -> None:
         self._id = None
         try:
             fields = self._carry_out(self._parse(line), door)
@@ -82,7 +91,9 @@ class Requests:
             raise ValueError("this request takes only " + ", ".join(keys))
         return request
 
-    def _carry_out(self, request: "dict[str, Any]", door: "Door | None") -> "dict[str, Any] | None":
+    def _carry_out(
+        self, request: "dict[str, Any]", door: "Commission | None"
+    ) -> "dict[str, Any] | None":
         action = request["do"]
         if action == "status":
             return self._status(door)
@@ -93,11 +104,11 @@ class Requests:
         if not door:
             raise ValueError("the bridge is halted: " + self._console.detail)
         if action == "send":
-            return commission.send(request, door)
-        self._waiting = door.reader.request = commission.module_request(request)
+            return door.send(request)
+        self._waiting = door.module(request)
         return None
 
-    def _status(self, door: "Door | None") -> "dict[str, Any]":
+    def _status(self, door: "Commission | None") -> "dict[str, Any]":
         console = self._console
         fields = {
             "version": VERSION,
@@ -106,7 +117,7 @@ class Requests:
             "counters": console.counters,
             "faults": sorted(console.faults.values()),
             "detail": console.detail,
-            "heap": console.heap,
+            "heap": self._collector.heap,
         }
         if door:
             fields.update(door.status())

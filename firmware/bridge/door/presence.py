@@ -1,5 +1,9 @@
 """When a tag counts: once for each time that it is shown."""
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from ..credential import Credential
+
 RELEASE_READS = 3  # empty reads before a tag has gone; one or two are a missed read
 
 
@@ -8,7 +12,7 @@ class Presence:
     is held through one is not sent again."""
 
     def __init__(self) -> None:
-        self._held = b""  # the tag that has counted and not yet gone
+        self._held: Credential | None = None  # the tag that has counted and not yet gone
         self._misses = 0
         self._refusals = 0
         self._candidate = b""
@@ -22,7 +26,7 @@ class Presence:
     def read(self, tag: bytes) -> bool:
         """True if the tag counts now, and at each further read until it is taken."""
         self._misses = 0
-        if tag == self._held:
+        if self._held and tag == self._held.value and not self._held.dropped:
             self.unsure()
             return False
         reads = self._reads + 1 if tag == self._candidate else 1
@@ -31,18 +35,15 @@ class Presence:
         self.is_confirming = True
         return reads >= self._confirm_reads
 
-    def take(self) -> None:
-        self._held = self._candidate
+    def take(self, credential: "Credential") -> None:
+        self._held = credential
         self.unsure()
-
-    def forget(self) -> None:
-        self._held = b""
 
     def absent(self) -> None:
         self.unsure()
         self._misses = min(self._misses + 1, RELEASE_READS)
         if self._misses == RELEASE_READS:
-            self._held = b""
+            self._held = None
             self._refusals = 0
 
     def refused(self) -> bool:

@@ -6,11 +6,13 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from .port import Port
+    from ..port import Port
 
 MAX_LINE = 512
 _ROOM = 12  # lines waiting to go out
 _BYTES_A_TURN = 16
+_COUNT_MASK = (1 << 30) - 1  # a larger number would be allocated
+_LINE_ENDS = (0x0A, 0x0D)
 
 
 class Console:
@@ -20,9 +22,7 @@ class Console:
         self.counters = {"tag": 0, "frame": 0, "denial": 0, "fault": 0, "recovery": 0, "dropped": 0}
         self.faults: dict[str, str] = {}  # by source: bridge, module or keypad
         self.detail = ""  # of the bridge's fault
-        self.littered = False  # something has been allocated since the last collection
-        self.heap = 0  # in use after the last collection
-        self.busy = False  # bytes have moved in this turn
+        self.busy = False  # bytes have just moved, or a line has just been queued
         self._queue: list[dict[str, Any]] = []
         self._out = b""
         self._written = 0
@@ -31,12 +31,12 @@ class Console:
     def emit(self, event: str, **fields: "Any") -> None:
         fields["event"] = event
         if event in self.counters:
-            fields["count"] = self.counters[event] = self.counters[event] + 1 & 0x3FFFFFFF
+            fields["count"] = self.counters[event] = (self.counters[event] + 1) & _COUNT_MASK
         if len(self._queue) < _ROOM:
             self._queue.append(fields)
         else:
             self.counters["dropped"] += 1
-        self.littered = True
+        self.busy = True
 
     def report(self, event: str, **fields: "Any") -> None:
         """An event with the counters and the cause of the last reset."""
@@ -62,7 +62,7 @@ class Console:
     def reply(self, fields: "dict[str, Any]") -> None:
         """Never dropped: `read_line` takes no request while the queue is full."""
         self._queue.append(fields)
-        self.littered = True
+        self.busy = True
 
     def flush(self) -> None:
         self.busy = False
@@ -74,7 +74,7 @@ class Console:
                 self._out, self._written = b"", 0
         elif self._queue:
             self._out = json.dumps(self._queue.pop(0)).encode() + b"\r\n"
-            self.busy = self.littered = True
+            self.busy = True
 
     def read_line(self) -> "bytes | None":
         """A line that has just become whole. An over-long one is cut a byte past the limit."""
@@ -85,7 +85,7 @@ class Console:
             if byte < 0:
                 break
             self.busy = True
-            if byte in (0x0A, 0x0D):
+            if byte in _LINE_ENDS:
                 if self._line:
                     line, self._line = bytes(self._line), bytearray()
                     return line

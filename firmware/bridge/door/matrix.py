@@ -2,10 +2,18 @@
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from .port import Expander
+    from ..port import Expander
 
 KEYS = "123A456B789C*0#D"
+UNKNOWN = -1  # in place of a set of keys
+_ALL_KEYS = 0xFFFF
+_ROW_PINS = 0x0F
 _ALL_ROWS_LOW = 0xF0  # the resting state, in which any key pulls its column low
+
+
+def key_of(pressed: int) -> str:
+    """The key that a single bit stands for."""
+    return KEYS[bin(pressed).count("0") - 1]  # the zeros after the bit, and the one in "0b"
 
 
 class Matrix:
@@ -17,39 +25,40 @@ class Matrix:
         self._columns = (1 << columns) - 1
         expander.write(_ALL_ROWS_LOW)
         self._down = self._last = self._read()
-        if self._down < 0:
-            self._down = self._last = 0xFFFF
+        if self._down == UNKNOWN:
+            self._down = self._last = _ALL_KEYS
 
     def scan(self) -> int:
-        """The keys that have just gone down, as a bit for each of KEYS; -1 if it is not known."""
+        """The keys that have just gone down, as a bit for each of KEYS, or UNKNOWN."""
         now = self._read()
-        if now < 0:
+        if now == UNKNOWN:
             return now
         steady = ~(now ^ self._last)
         pressed = now & steady & ~self._down
-        self._down = now & steady | self._down & ~steady
+        self._down = (now & steady) | (self._down & ~steady)
         self._last = now
         return pressed
 
     def _read(self) -> int:
-        """The keys that are down, or -1 if that cannot be known."""
+        """The keys that are down, or UNKNOWN."""
         expander = self._expander
         resting = expander.read()
-        if resting & 0x0F:  # it has lost power, which sets every pin high
+        if resting & _ROW_PINS:  # it has lost power, which sets every pin high
             expander.write(_ALL_ROWS_LOW)
-            return -1
-        if not ~resting >> 4 & self._columns:
+            return UNKNOWN
+        if not (~resting >> 4) & self._columns:
             return 0
         down = taken = 0
         ghost = False
         for row in range(4):
-            expander.write(0xFF ^ 1 << row)
-            columns = ~expander.read() >> 4 & self._columns
+            expander.write(0xFF ^ (1 << row))
+            columns = (~expander.read() >> 4) & self._columns
             # Three corners of a rectangle make the fourth look pressed, and a column that is
             # shorted to ground looks like all its four keys.
             shared = columns & taken
-            ghost = ghost or shared & shared - 1 != 0
+            ghost = ghost or (shared & (shared - 1)) != 0
             taken |= columns
-            down |= columns << 4 * row
+            down |= columns << (4 * row)
         expander.write(_ALL_ROWS_LOW)
-        return -1 if ghost or down & down >> 4 & down >> 8 & down >> 12 else down
+        whole_column = down & (down >> 4) & (down >> 8) & (down >> 12)
+        return UNKNOWN if ghost or whole_column else down

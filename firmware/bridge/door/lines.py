@@ -1,16 +1,17 @@
-"""Optional pins. `pin` is (GPIO, active level), or None for a line that is not there."""
+"""Optional pins. `pin` is None for a line that is not there."""
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from .port import Port
+    from ..port import Port
+    from ..settings.pins import Pin
 
 _SETTLE_MS = 30  # longer than a contact bounces, or a relay's spike rings
 
 
 class Output:
-    def __init__(self, port: "Port", pin: "tuple[int, int] | None") -> None:
-        self._idle = 1 - pin[1] if pin else 0
-        self._write = port.output(pin[0], self._idle) if pin else None
+    def __init__(self, port: "Port", pin: "Pin | None") -> None:
+        self._idle = 1 - pin.active if pin else 0
+        self._write = port.output(pin.gpio, self._idle) if pin else None
         self._on = False
 
     def set(self, on: bool) -> None:
@@ -23,11 +24,9 @@ class Input:
     """It is pulled to its idle level, so that an open pin does nothing. A `supervised` one is
     pulled up whatever its polarity: with a switch to ground, a cut wire reads as open."""
 
-    def __init__(
-        self, port: "Port", pin: "tuple[int, int] | None", *, supervised: bool = False
-    ) -> None:
-        self._active = pin[1] if pin else 0
-        self._read = port.input(pin[0], supervised or not pin[1]) if pin else None
+    def __init__(self, port: "Port", pin: "Pin | None", *, supervised: bool = False) -> None:
+        self._active = pin.active if pin else 0
+        self._read = port.input(pin.gpio, supervised or not pin.active) if pin else None
         self._on = False
         self._changed_ms = -1
 

@@ -2,6 +2,7 @@
 
 import json
 import os
+from collections import namedtuple
 
 from . import text
 from .spelling import unknown
@@ -10,24 +11,27 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-# line: its level when active (None if that is not a choice), and the setting that switches it on
+Pin = namedtuple("Pin", "gpio active")  # `active` is its level while the line is active
+# `active` is None where that is not a choice, and `switch` is the setting that switches it on.
+_Line = namedtuple("_Line", "active switch")
+
 LINES = {
-    "tx": (None, ""),
-    "rx": (None, ""),
-    "cts": (None, ""),
-    "d0": (1, ""),
-    "d1": (1, ""),
-    "red": (1, ""),
-    "green": (1, ""),
-    "buzzer": (1, ""),
-    "led_in": (0, ""),
-    "beep_in": (0, ""),
-    "hold_in": (0, ""),
-    "tamper": (1, "tamper_frame"),
-    "relay": (1, "relay_ms"),
-    "override": (0, "relay_ms"),
-    "sda": (None, "keypad"),
-    "scl": (None, "keypad"),
+    "tx": _Line(None, ""),
+    "rx": _Line(None, ""),
+    "cts": _Line(None, ""),
+    "d0": _Line(1, ""),
+    "d1": _Line(1, ""),
+    "red": _Line(1, ""),
+    "green": _Line(1, ""),
+    "buzzer": _Line(1, ""),
+    "led_in": _Line(0, ""),
+    "beep_in": _Line(0, ""),
+    "hold_in": _Line(0, ""),
+    "tamper": _Line(1, "tamper_frame"),
+    "relay": _Line(1, "relay_ms"),
+    "override": _Line(0, "relay_ms"),
+    "sda": _Line(None, "keypad"),
+    "scl": _Line(None, "keypad"),
 }
 _OPTIONAL = ("red", "green", "buzzer", "led_in", "beep_in", "hold_in", "override")
 
@@ -45,16 +49,16 @@ def read_board(boards_dir: str, name: str) -> "dict[str, Any]":
 
 
 def resolve(settings: "dict[str, Any]", board: "dict[str, Any]") -> None:
-    """Replace settings["pins"] with {line: (GPIO, active level)}, and add `uart` and `i2c`."""
+    """Replace settings["pins"] with {line: Pin}, and add `uart` and `i2c`."""
     given = settings["pins"]
     for line in given:
         if line not in LINES:
             raise unknown("pin", line, list(LINES))
-    pins: dict[str, tuple[int, int]] = {}
+    pins: dict[str, Pin] = {}
     users: dict[int, str] = {}
     for line in sorted(LINES):
         gpio, active = _choice(line, given.get(line, {}), board)
-        switch = LINES[line][1]
+        switch = LINES[line].switch
         if switch and settings[switch] in (None, 0, "off"):
             continue
         if gpio is None:
@@ -66,12 +70,12 @@ def resolve(settings: "dict[str, Any]", board: "dict[str, Any]") -> None:
                 f"pins: {users[gpio]} and {line} are both on GP{gpio}; move one, or set it to null"
             )
         users[gpio] = line
-        pins[line] = (gpio, active)
+        pins[line] = Pin(gpio, active)
     settings["pins"] = pins
     # The RP2040's function table: GP0/1 are UART0, then the two alternate every eight from GP4.
-    settings["uart"] = _peripheral(pins, "tx", "rx", 4, lambda gpio: gpio + 4 >> 3 & 1)
+    settings["uart"] = _peripheral(pins, "tx", "rx", 4, lambda gpio: ((gpio + 4) // 8) % 2)
     if "sda" in pins:
-        settings["i2c"] = _peripheral(pins, "sda", "scl", 2, lambda gpio: gpio >> 1 & 1)
+        settings["i2c"] = _peripheral(pins, "sda", "scl", 2, lambda gpio: (gpio // 2) % 2)
 
 
 def _choice(line: str, choice: "Any", board: "dict[str, Any]") -> "tuple[int | None, int]":
@@ -80,7 +84,7 @@ def _choice(line: str, choice: "Any", board: "dict[str, Any]") -> "tuple[int | N
     for key in choice:
         if key not in ("gpio", "active"):
             raise unknown(f"key of pin {line}", key, ["gpio", "active"])
-    gpio, active = choice.get("gpio", board["pins"].get(line)), LINES[line][0]
+    gpio, active = choice.get("gpio", board["pins"].get(line)), LINES[line].active
     if gpio is not None and (type(gpio) is not int or gpio not in board["gpios"]):
         free = ", ".join(str(number) for number in board["gpios"])
         raise ValueError(f"pins: {line} must be one of GPIO {free}, not {text.quote(gpio)}")
@@ -95,10 +99,10 @@ def _choice(line: str, choice: "Any", board: "dict[str, Any]") -> "tuple[int | N
 
 
 def _peripheral(
-    pins: dict[str, tuple[int, int]], first: str, second: str, period: int, number_of: "Any"
+    pins: dict[str, Pin], first: str, second: str, period: int, number_of: "Any"
 ) -> int:
     """The number of the peripheral that both pins belong to."""
-    one, other = pins[first][0], pins[second][0]
+    one, other = pins[first].gpio, pins[second].gpio
     if one % period != 0 or other % period != 1 or number_of(one) != number_of(other):
         kind = "UART" if first == "tx" else "I2C bus"
         raise ValueError(

@@ -7,7 +7,7 @@ def decode(data: bytes) -> str:
     """UTF-8 or UTF-16, with or without a BOM. The small runtimes have only the first."""
     if data[:2] in (b"\xff\xfe", b"\xfe\xff") or b"\0" in data[:2]:
         high = 0 if data[0] in (0xFE, 0) else 1
-        units = [data[at + high] << 8 | data[at + 1 - high] for at in range(0, len(data) - 1, 2)]
+        units = [(data[at + high] << 8) | data[at + 1 - high] for at in range(0, len(data) - 1, 2)]
         text = "".join("?" if 0xD800 <= unit < 0xE000 else chr(unit) for unit in units)
     else:
         try:

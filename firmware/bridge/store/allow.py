@@ -16,7 +16,7 @@ class AllowList:
         self._groups = groups
 
     def count(self) -> int:
-        return sum(group[1] for group in self._groups)
+        return sum(count for _, count, _ in self._groups)
 
     def has(self, tag: bytes) -> bool:
         code = identity_code(tag)

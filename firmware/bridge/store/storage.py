@@ -2,7 +2,8 @@
 
 import errno
 
-from . import CONFIG_FILE, LIST_FILE, allow_format, settings
+from .. import CONFIG_FILE, LIST_FILE, settings
+from . import allow_format
 from .allow import AllowList
 
 TYPE_CHECKING = False
@@ -11,11 +12,13 @@ if TYPE_CHECKING:
 
     from wiegand.encoder import Encoder
 
+    from ..settings.pins import Pin
+
 
 class DamagedError(Exception):
     """`fault` is settings or allow_list, and `red` the red LED's pin if it is known."""
 
-    def __init__(self, fault: str, detail: str, red: "tuple[int, int] | None" = None) -> None:
+    def __init__(self, fault: str, detail: str, red: "Pin | None" = None) -> None:
         super().__init__(detail)
         self.fault = fault
         self.detail = detail

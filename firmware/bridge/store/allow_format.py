@@ -15,6 +15,7 @@ MAGIC = b"RWDA"
 FORMAT_VERSION = 1
 WIDTHS = (3, 4, 5, 7)
 HEAD = ">4sBIIII"
+_VERSION_AT = 4
 _CRC_AT = 21
 _RECORDS_AT = 25
 
@@ -23,12 +24,13 @@ def verify(file: "BinaryIO") -> tuple[bytes, list[tuple[int, int, int]]]:
     """The bytes before the records, and each group's width, count and offset. Raises ValueError
     unless the whole file is as it was written."""
     head = file.read(_RECORDS_AT)
-    if len(head) < _RECORDS_AT or head[:4] != MAGIC:
+    if len(head) < _RECORDS_AT or head[:_VERSION_AT] != MAGIC:
         raise ValueError("it is not an allow list")
-    if head[4] != FORMAT_VERSION:
-        raise ValueError(f"it has version {head[4]}, and this firmware reads {FORMAT_VERSION}")
+    _, version, *counts = struct.unpack(HEAD, head[:_CRC_AT])
+    if version != FORMAT_VERSION:
+        raise ValueError(f"it has version {version}, and this firmware reads {FORMAT_VERSION}")
     groups, end = [], _RECORDS_AT
-    for width, count in zip(WIDTHS, struct.unpack(HEAD, head[:_CRC_AT])[2:]):
+    for width, count in zip(WIDTHS, counts):
         if count:
             groups.append((width, count, end))
         end += width * count

@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 FORMAT_VERSION = 1
-_FIELD = (0, (1 << 128) - 1)  # the format has the last word
+ANY_FIELD = (0, (1 << 128) - 1)  # the format has the last word
 
 # name, kind, limits or choices, default, help
 # fmt: off
@@ -21,9 +21,9 @@ SETTINGS: "tuple[tuple[str, str, Any, Any, str], ...]" = (
         "The tags to read. auto takes the module as it is set; hitag1 is also Hitag S."),
     ("format", "name", None, "h10301", "A catalogue name, rwdN, or template."),
     ("template", "object", None, None, "The ADATIS data and parity strings."),
-    ("facility", "number", _FIELD, None, "A fixed facility code, in place of the tag's bits."),
-    ("issue", "number", _FIELD, None, "The value of the issue field."),
-    ("oem", "number", _FIELD, None, "The value of the OEM field."),
+    ("facility", "number", ANY_FIELD, None, "A fixed facility code, in place of the tag's bits."),
+    ("issue", "number", ANY_FIELD, None, "The value of the issue field."),
+    ("oem", "number", ANY_FIELD, None, "The value of the OEM field."),
     ("terminal_id", "number", (0, 31), None, "The value of a template's T field."),
     ("byte_order", "choice", BYTE_ORDERS, "normal", "How the tag's number is read."),
     ("pulse_us", "number", PULSE_RANGE_US, 50, "The length of a pulse."),

@@ -4,7 +4,7 @@ from wiegand import MAX_BITS, catalogue
 from wiegand.encoder import Encoder
 
 from . import pins, strict, text
-from .schema import FORMAT_VERSION, SETTINGS
+from .schema import ANY_FIELD, FORMAT_VERSION, SETTINGS
 from .spelling import unknown
 
 TYPE_CHECKING = False
@@ -36,7 +36,7 @@ def check(given: "dict[str, Any]", boards_dir: str) -> "dict[str, Any]":
         raise ValueError(
             f"version {version} is newer than this rwdbridge reads ({FORMAT_VERSION}); upgrade it"
         )
-    names = [setting[0] for setting in SETTINGS]
+    names = [name for name, *_ in SETTINGS]
     for key in given:
         if key not in names:
             raise unknown("setting", key, names)
@@ -67,7 +67,9 @@ def encoder(settings: "dict[str, Any]") -> Encoder:
     except ValueError:
         if "26" in name and name[0] in "2w":  # as wiegand26: the nearest is another maker's layout
             raise unknown("format", name, ["h10301"])
-        raise unknown("format", name, [row[0] for row in catalogue.rows()] + ["rwd", "template"])
+        raise unknown(
+            "format", name, [known for known, *_ in catalogue.rows()] + ["rwd", "template"]
+        )
     return Encoder(layout or name, settings["byte_order"], **fixed)
 
 
@@ -85,9 +87,10 @@ def _value(name: str, kind: str, limits: "Any", value: "Any") -> "Any":
     if type(value) is str:
         value = value.strip().lower()
     if kind == "number":
-        good = type(value) is int and limits[0] <= value <= limits[1]
-        most = "what its field holds" if limits[1] >> 64 else limits[1]
-        rule = f"a whole number from {limits[0]} to {most}"
+        least, most = limits
+        good = type(value) is int and least <= value <= most
+        most = "what its field holds" if limits == ANY_FIELD else most
+        rule = f"a whole number from {least} to {most}"
     elif kind == "choice":
         good, rule = value in limits, "one of " + ", ".join(limits)
     elif kind == "frame":

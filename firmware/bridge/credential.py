@@ -1,0 +1,31 @@
+"""What goes from a source, through the door's decision, to an output."""
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+# Sources
+ANTENNA, KEYPAD, CONSOLE, SIGNAL = "antenna", "keypad", "console", "signal"
+
+
+class Credential:
+    """`kind` and `value` are one of these:
+
+    tag             the ID's bytes
+    card, pin, face a number
+    key             0 to 9, * is 10, # is 11, and A to D are 12 to 15
+    tamper, alive   a frame, or None if there is nothing to send
+    """
+
+    def __init__(self, source: str, kind: str, value: "Any") -> None:
+        self.source = source
+        self.kind = kind
+        self.value = value
+        self.tag: str = value.hex().upper() if source == ANTENNA else ""  # as events show it
+        # The door's findings
+        self.listed = False
+        self.denial = ""  # why it opens nothing
+        # The output's. Nothing calls a source back: one that cares keeps this and looks.
+        self.frames: list[str] = []
+        self.packed: Any = None  # the frames as the hardware takes them, once it is prepared
+        self.dropped = False

@@ -1,0 +1,78 @@
+"""The one place that decides what becomes of a credential."""
+
+from ..credential import ANTENNA, CONSOLE, SIGNAL
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from ..console import Console
+    from ..credential import Credential
+    from ..outputs.output import Output
+    from ..store.allow import AllowList
+    from .panel import Panel
+
+# What `Door.offer` returns
+DECIDED = 0  # it is on its way, or it has been denied
+HELD = 1  # the controller's hold line is active
+FULL = 2  # the output has no room
+
+
+class Door:
+    """Only a tag at the antenna is looked up in the allow list, and only it can work the relay."""
+
+    def __init__(
+        self,
+        output: "Output",
+        panel: "Panel",
+        console: "Console",
+        allowed: "AllowList | None",
+        send_denied: bool,
+    ) -> None:
+        self._output = output
+        self._panel = panel
+        self._console = console
+        self._allowed = allowed
+        self._send_denied = send_denied
+
+    def prepare(self, credential: "Credential") -> None:
+        """The slow half of `offer`. A tag gets it at its first read, so that the last read has
+        only to send. Raises ValueError for a number that does not fit the format."""
+        if credential.packed is not None:
+            return
+        if credential.source == ANTENNA and self._allowed:
+            credential.listed = self._allowed.has(credential.value)
+            credential.denial = "" if credential.listed else "not_listed"
+        self._output.prepare(credential)
+
+    def offer(self, credential: "Credential") -> int:
+        self.prepare(credential)
+        if self._panel.hold and credential.source in (ANTENNA, CONSOLE):
+            return HELD
+        if not self._output.has_room(credential):
+            return FULL
+        if credential.source == ANTENNA:
+            self._decide_on_tag(credential)
+        else:
+            self._output.send(credential)
+        return DECIDED
+
+    def step(self, elapsed: int) -> None:
+        delivered = self._output.step(elapsed, self._panel.hold)
+        if delivered and delivered.source != SIGNAL and delivered.kind != "key":
+            self._panel.confirm()
+
+    def status(self) -> "dict[str, Any]":
+        return {
+            "listed": self._allowed.count() if self._allowed else None,
+            "hold": self._panel.hold,
+        }
+
+    def _decide_on_tag(self, tag: "Credential") -> None:
+        self._console.emit("tag", tag=tag.tag)
+        if not tag.denial or self._send_denied:
+            self._output.send(tag)
+        if tag.denial:
+            self._console.emit("denial", tag=tag.tag, reason=tag.denial)
+        else:
+            self._panel.accept(tag.listed)

@@ -1,0 +1,1 @@
+"""What carries a credential to the controller. output.py has the interface."""

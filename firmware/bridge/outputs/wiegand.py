@@ -1,0 +1,131 @@
+"""The Wiegand output. A credential's frames stay together, and all frames keep their gap."""
+
+from microrwd import identity_code
+from microrwd.link import TICKS_MASK
+from wiegand.encoder import key_burst
+from wiegand.sender import LONGEST_FRAME_MS
+
+from ..credential import SIGNAL
+from .outbox import Outbox
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from wiegand.encoder import Encoder
+
+    from ..console import Console
+    from ..credential import Credential
+    from ..port import Port
+
+
+class WiegandOutput:
+    """An `output.Output`."""
+
+    def __init__(
+        self, port: "Port", console: "Console", settings: "dict[str, Any]", encoder: "Encoder"
+    ) -> None:
+        self._port = port
+        self._console = console
+        self._encoder = encoder
+        self._key_bits = 8 if settings["keypad_mode"] == "8bit" else 4
+        self._frame_gap_ms = settings["frame_gap_ms"]
+        d0, d1 = settings["pins"]["d0"], settings["pins"]["d1"]
+        self._sender = port.sender(
+            d0.gpio,
+            d1.gpio,
+            pulse_us=settings["pulse_us"],
+            interval_us=settings["interval_us"],
+            d0_active=d0.active,
+            d1_active=d1.active,
+        )
+        self._outbox = Outbox(console)
+        self._current: Credential | None = None
+        self._started = 0  # frames of the current credential
+        self._sending = self._just_ended = False
+        self._sending_ms = self._gap_ms = 0
+
+    def prepare(self, credential: "Credential") -> None:
+        credential.frames = self._encode(credential)
+        credential.packed = [self._sender.prepare(frame) for frame in credential.frames]
+
+    def has_room(self, credential: "Credential") -> bool:
+        return self._outbox.has_room(credential)
+
+    def send(self, credential: "Credential") -> None:
+        if credential.frames:
+            self._outbox.waiting.append(credential)
+            self._advance()
+
+    def step(self, elapsed: int, hold: bool) -> "Credential | None":
+        delivered = self._time_wire(elapsed)
+        self._outbox.step(elapsed, hold)
+        if self._current or self._outbox.waiting:
+            self._advance()
+        return delivered
+
+    def is_idle(self) -> bool:
+        return not (self._current or self._outbox.waiting or self._gap_ms)
+
+    def close(self) -> None:
+        """Half a credential would join the next one into a wrong number, so finish it first. The
+        last gap is kept too: whatever starts next knows nothing of it."""
+        self._outbox.drop_all()
+        now = self._port.ticks_ms()
+        while not self.is_idle():
+            self._port.feed_watchdog()
+            self._port.sleep_ms(1)
+            then, now = now, self._port.ticks_ms()
+            self.step((now - then) & TICKS_MASK, False)
+        self._sender.close()
+
+    def _encode(self, credential: "Credential") -> list[str]:
+        kind, value = credential.kind, credential.value
+        if credential.source == SIGNAL:
+            return [value] if value else []
+        if kind == "tag":
+            return self._encoder.tag(identity_code(value), value)
+        if kind == "key":
+            return [key_burst(value, self._key_bits)]
+        return getattr(self._encoder, kind)(value)  # card, pin or face
+
+    def _time_wire(self, elapsed: int) -> "Credential | None":
+        """Returns the current credential as its last frame ends."""
+        if self._just_ended:  # some of this `elapsed` may have passed before the frame's end
+            self._just_ended = False
+        elif not self._sending:
+            self._gap_ms = max(self._gap_ms - elapsed, 0)
+        elif self._sender.busy():
+            self._sending_ms += elapsed
+            if self._sending_ms > 2 * LONGEST_FRAME_MS:
+                self._port.reset()  # PIO has stopped
+        else:
+            self._sending, self._just_ended = False, True
+            self._gap_ms = self._frame_gap_ms
+            credential = self._current
+            if credential and self._started == len(credential.frames):
+                self._current = None
+                return credential
+        return None
+
+    def _advance(self) -> None:
+        """Start the next frame, if the wire is free."""
+        if self._sending or self._gap_ms:
+            return
+        credential = self._current or self._outbox.take()
+        if not credential:
+            return
+        index = self._started if self._current else 0
+        self._sending, self._sending_ms = True, 0
+        self._current, self._started = credential, index + 1
+        self._sender.start(credential.packed[index])
+        self._report(credential, credential.frames[index])
+
+    def _report(self, credential: "Credential", frame: str) -> None:
+        """A PIN's bits are secret, and of single keys so is the count."""
+        if credential.kind == "pin":
+            self._console.emit("frame", kind="pin")
+        elif credential.tag:
+            self._console.emit("frame", kind="tag", bits=frame, tag=credential.tag)
+        elif credential.kind != "key":
+            self._console.emit("frame", kind=credential.kind, bits=frame)

@@ -1,0 +1,72 @@
+"""When the loop sleeps, and when it collects garbage. Nothing else decides either."""
+
+from microrwd.commands import LONGEST_ID_REPLY
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from microrwd.link import Link
+
+_LINES_MS = 10  # how often the door's lines, the keypad and a quiet console are looked at
+_REPLY_MS = 40  # the longest that they wait for a reply that may confirm a tag
+_POLLS_A_WINDOW = 3
+_SLEEPY_BYTES = 3  # of a reply. The shortest ID ends two bytes later, which a sleep could overrun.
+_BUSY_SLEEP_MS = 1
+_COLLECT_MS = 60_000  # for what a quiet bridge leaves behind, such as keys and alive frames
+
+
+def halted_sleep_ms(console_busy: bool) -> int:
+    return _BUSY_SLEEP_MS if console_busy else _LINES_MS
+
+
+class Pace:
+    """The module's windows come first, then a reply that may open the door, then all the rest."""
+
+    def __init__(self, link: "Link") -> None:
+        self._link = link
+        self._unseen_ms = 0  # since the lines were looked at
+        self._confirming = False
+        self.is_listening = False  # to such a reply, so that nothing else is done in this turn
+        self.lines_ms = 0  # if the lines are due in this turn, the time since their last
+
+    def plan(self, elapsed: int, confirming: bool) -> None:
+        link = self._link
+        self._unseen_ms += elapsed
+        self._confirming = confirming
+        self.is_listening = (
+            confirming
+            and link.command is not None
+            and 0 < link.length <= LONGEST_ID_REPLY
+            and self._unseen_ms < _REPLY_MS
+        )
+        self.lines_ms = 0
+        if self._unseen_ms >= _LINES_MS and not self.is_listening:
+            self.lines_ms, self._unseen_ms = self._unseen_ms, 0
+
+    def sleep_ms(self, console_busy: bool) -> int:
+        if self.is_listening and self._link.length > _SLEEPY_BYTES:
+            return 0
+        if self._confirming or self.lines_ms or console_busy:
+            return _BUSY_SLEEP_MS
+        return self._link.window_ms // _POLLS_A_WINDOW
+
+
+class Collector:
+    """Left to itself, the runtime would collect when the heap is full, perhaps as a tag is being
+    confirmed. So collect after each spell of work, at a moment when it delays nothing."""
+
+    def __init__(self, collect: "Callable[[], int]") -> None:
+        self._collect = collect
+        self._due_ms = 0
+        self.heap = 0  # in use after the last collection
+
+    def step(self, elapsed: int, working: bool, module_busy: bool) -> None:
+        """`module_busy` means that it has just been given a command, and needs a cycle for it."""
+        if working:
+            self._due_ms = 0
+        elif self._due_ms > 0:
+            self._due_ms -= elapsed
+        elif module_busy:
+            self.heap = self._collect()
+            self._due_ms = _COLLECT_MS

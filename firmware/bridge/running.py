@@ -1,0 +1,121 @@
+"""The bridge at work: its parts, and one turn of the loop.
+
+antenna, keypad, console, signals  ->  credential  ->  door  ->  output
+"""
+
+from microrwd.link import Link
+from microrwd.reader import Reader
+
+from .door.antenna import Antenna
+from .door.commission import Commission
+from .door.door import DECIDED, Door
+from .door.panel import Panel
+from .door.signals import Signals
+from .outputs.wiegand import WiegandOutput
+from .pace import Pace
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from wiegand.encoder import Encoder
+
+    from .console import Console
+    from .console.requests import Requests
+    from .credential import Credential
+    from .door.keypad import Keypad
+    from .door.presence import Presence
+    from .outputs.output import Output
+    from .pace import Collector
+    from .port import Port
+    from .store.allow import AllowList
+
+
+class Running:
+    def __init__(
+        self,
+        port: "Port",
+        console: "Console",
+        requests: "Requests",
+        collector: "Collector",
+        presence: "Presence",
+        settings: "dict[str, Any]",
+        encoder: "Encoder",
+        allowed: "AllowList | None",
+    ) -> None:
+        self._console = console
+        self._requests = requests
+        self._collector = collector
+        self._presence = presence
+        presence.start(settings["confirm_reads"])
+
+        pins = settings["pins"]
+        uart = port.uart(settings["uart"], pins["tx"].gpio, pins["rx"].gpio)
+        link = Link(uart, port.input(pins["cts"].gpio, False), port.ticks_ms)
+        self.reader = Reader(link, settings["tag_type"])
+        self._pace = Pace(link)
+        self._panel = Panel(port, settings)
+        self._output: Output = WiegandOutput(port, console, settings, encoder)
+        self._door = Door(self._output, self._panel, console, allowed, settings["send_denied"])
+
+        # The sources
+        self._antenna = Antenna(self.reader, presence, console)
+        self._commission = Commission(settings, self.reader, self._antenna, self._door)
+        self._signals = Signals(settings, console)
+        self._keypad: Keypad | None = None
+        if settings["keypad"] != "off":
+            from .door import keypad
+
+            self._keypad = keypad.Keypad(port, console, self._panel, settings)
+        console.set_fault("bridge", "")
+
+    def step(self, elapsed: int) -> int:
+        """One turn. Returns the milliseconds to sleep. Allocates nothing while nothing happens."""
+        seen = self.reader.poll()  # if an exchange has ended, the next command is already out
+        if seen:
+            tag = self._antenna.hear(seen)
+            if tag:
+                self._on_tag(tag)
+
+        pace, console, confirming = self._pace, self._console, self._presence.is_confirming
+        pace.plan(elapsed, confirming)
+        if pace.lines_ms:
+            self._step_lines(pace.lines_ms)
+        if pace.lines_ms or (console.busy and not pace.is_listening):
+            self._requests.serve(self._commission)
+
+        self._collector.step(elapsed, confirming or console.busy, bool(seen))
+        return pace.sleep_ms(console.busy)
+
+    def close(self) -> None:
+        self._panel.close()
+        self._output.close()
+        self._requests.abandon()
+
+    def _on_tag(self, tag: "Credential") -> None:
+        if not self._antenna.is_confirmed:
+            self._door.prepare(tag)
+        elif self._door.offer(tag) == DECIDED:
+            self._antenna.take(tag)
+
+    def _step_lines(self, elapsed: int) -> None:
+        fault = self.reader.fault
+        self._panel.step(elapsed, fault)
+        self._door.step(elapsed)
+
+        idle_and_well = self._antenna.is_ready and not fault and self._output.is_idle()
+        signal = self._signals.step(elapsed, self._panel.tampered, idle_and_well)
+        if signal and self._door.offer(signal) == DECIDED:
+            self._signals.take(signal)
+
+        typed = self._keypad and self._keypad.step(elapsed)
+        if typed:
+            self._on_typed(typed)
+
+    def _on_typed(self, typed: "Credential") -> None:
+        try:
+            if self._door.offer(typed) == DECIDED:
+                return
+        except ValueError:  # a PIN that is too long for the format
+            pass
+        self._panel.refuse()
