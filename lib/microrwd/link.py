@@ -61,14 +61,14 @@ class Link:
             self._busy = False
             self._unused = True
             self._windows += 1
-            self.cycle_ms = now - self._window_at & TICKS_MASK
+            self.cycle_ms = (now - self._window_at) & TICKS_MASK
             self._window_at = now
         count = self._waiting()
         if count:
             self._receive(count)
             self._heard_after = self._polled_at
         self._polled_at = now
-        if now - self._window_at & TICKS_MASK > TIMEOUT_MS:
+        if ((now - self._window_at) & TICKS_MASK) > TIMEOUT_MS:
             self._window_at = now
             self._unused = False
             outcome = NO_WINDOW
@@ -90,7 +90,7 @@ class Link:
         if self.command is not None or not self._unused:
             return False
         self._unused = False
-        if self._ticks_ms() - self._busy_at & TICKS_MASK > self.window_ms - _MARGIN_MS:
+        if ((self._ticks_ms() - self._busy_at) & TICKS_MASK) > self.window_ms - _MARGIN_MS:
             return False
         self._uart.write(command.request)
         self.command = command
@@ -99,7 +99,7 @@ class Link:
 
     def is_fresh(self) -> bool:
         """False if polling has stalled since the last byte came, so that cycles may have passed."""
-        return self._polled_at - self._heard_after & TICKS_MASK < 3 * self.window_ms
+        return ((self._polled_at - self._heard_after) & TICKS_MASK) < 3 * self.window_ms
 
     def _receive(self, count: int) -> None:
         # A byte at a time: asked for more, MicroPython waits 2 ms for them.

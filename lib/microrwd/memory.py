@@ -16,18 +16,18 @@ _DEFINED = {"hitag1": b"\x3f\x11\xff\xff", "hitags": b"\x00\x83\xff\x00"}
 def explain(chip: str, page: bytes, con0: str = "first") -> list[str]:
     """A configuration page in words."""
     if chip == "hitag2":
-        mode = "password mode" if page[0] & 15 == 6 else "not password mode: unreadable here"
+        mode = "password mode" if (page[0] & 15) == 6 else "not password mode: unreadable here"
         return [mode] + [
-            f"{pages} " + _access(not page[0] >> bit & 1, bit > 5) for bit, pages in _HITAG2_LOCKS
+            f"{pages} " + _access(not (page[0] >> bit) & 1, bit > 5) for bit, pages in _HITAG2_LOCKS
         ]
     first, second, third, _ = _ordered(page, con0)
     if chip == "hitag1":
         return [
             "public mode" if second & 1 else "not public mode: unreadable here",
-            "page 1 " + _access(second >> 4 & 1, True),
+            "page 1 " + _access((second >> 4) & 1, True),
         ] + [
             f"block {block} (pages {block * 4}-{block * 4 + 3}) "
-            + _access(first >> 7 - block & 1, not second >> 4 & 1)
+            + _access((first >> (7 - block)) & 1, not (second >> 4) & 1)
             for block in range(2, 8)
         ]
     return [
@@ -36,7 +36,7 @@ def explain(chip: str, page: bytes, con0: str = "first") -> list[str]:
         "CON1 is fixed, and locks are for good (LCON)" if second & 2 else "CON1 and CON2 writable",
         "pages 2-3 " + _access(not second & 1, bool(second & 2)),
     ] + [
-        f"pages {pages} " + _access(not third >> 7 - at & 1, bool(second & 2))
+        f"pages {pages} " + _access(not (third >> (7 - at)) & 1, bool(second & 2))
         for at, pages in enumerate(_HITAG_S_LOCKS)
     ]
 
@@ -44,7 +44,7 @@ def explain(chip: str, page: bytes, con0: str = "first") -> list[str]:
 def compose(chip: str, old: bytes, wanted: bytes, con0: str) -> bytes:
     """A Hitag 1 or S page 1 with the wanted bits, and the reserved ones as they were read."""
     masks = _ordered(_DEFINED[chip], con0)
-    return bytes(new & mask | kept & ~mask for new, kept, mask in zip(wanted, old, masks))
+    return bytes((new & mask) | (kept & ~mask) for new, kept, mask in zip(wanted, old, masks))
 
 
 def danger(chip: str, page: int, old: bytes, new: bytes) -> str:
@@ -58,7 +58,7 @@ def danger(chip: str, page: int, old: bytes, new: bytes) -> str:
         return "page 1 is the reader's password" if page == 1 else "page 2 is reserved"
     if page > 3:
         return ""
-    if new[0] & 15 != 6:
+    if (new[0] & 15) != 6:
         return "with mode bits other than 0110, the module cannot read the tag again"
     if new[0] & ~old[0] & 0xC0:
         return "bits 7 and 6 of page 3 lock pages for good"

@@ -101,7 +101,7 @@ class Reader:
             return self._fail("garbled")
         self.link.window_ms = identity.window_ms
         types = identity.tag_types()
-        if self.tag_type in types or self.tag_type == "auto" and types:
+        if self.tag_type in types or (self.tag_type == "auto" and types):
             self._tries = 0
             self._mode = identity.mode
             self._good_reply = b""
@@ -111,7 +111,7 @@ class Reader:
         if not self._writes:
             return self._fail("wrong_type")
         self._tries += 1
-        if self._tries & self._tries - 1:  # only tries 1, 2, 4, 8...: the EEPROM wears out
+        if self._tries & (self._tries - 1):  # only tries 1, 2, 4, 8...: the EEPROM wears out
             return self._fail("eeprom")
         self._write_next()
         return OTHER
@@ -157,7 +157,9 @@ class Reader:
         return UNSURE
 
     def _send_request(self, request: Request, tag_read: bool) -> None:
-        if request.tag and (self._last is _IDENTIFY and not self.fault or not self.link.is_fresh()):
+        if request.tag and (
+            (self._last is _IDENTIFY and not self.fault) or not self.link.is_fresh()
+        ):
             return  # a poll comes next
         identity = self.identity
         if request.tag and not (tag_read and request.tag == self.tag):

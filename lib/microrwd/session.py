@@ -31,7 +31,7 @@ _FLAGS = ("eeprom_error", "listed", "tag_ok", "serial_error")  # from bit 0
 def flags(byte: int, mifare: bool) -> dict[str, bool]:
     """Every flag of an acknowledge byte, by name."""
     rest = ("card_4k", "ultralight", "reader_fault") if mifare else ("relay_on", "antenna_fault")
-    return {name: bool(byte >> bit & 1) for bit, name in enumerate(_FLAGS + rest)}
+    return {name: bool((byte >> bit) & 1) for bit, name in enumerate(_FLAGS + rest)}
 
 
 def _command(code: str, argument: int) -> bytes:

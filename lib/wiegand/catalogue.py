@@ -17,7 +17,7 @@ def rows(name: str = "") -> list[list[str]]:
 def find(name: str) -> "Layout | None":
     """The layout of a catalogue name or `rwdN`, in any letter case. None is "output off"."""
     name = name.lower()
-    if name == "rwd" or name.startswith("rwd") and name[3:].isdigit():
+    if name == "rwd" or (name.startswith("rwd") and name[3:].isdigit()):
         return _rwd(min(int(name[3:] or "30"), 34) & ~1)
     matches = [row for row in rows(name) if row[0] == name]
     if not matches:

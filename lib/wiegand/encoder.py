@@ -23,7 +23,7 @@ def key_burst(key: int, bits: int) -> str:
     """A key (0 to 9, * is 10, # is 11) as a 4-bit frame, or as 8 bits after its complement."""
     if bits not in (4, 8) or not 0 <= key <= 15:
         raise ValueError("a burst has 4 or 8 bits, and a key from 0 to 15")
-    return bin(0x100 | (15 - key) << 4 | key)[-bits:]
+    return bin(0x100 | ((15 - key) << 4) | key)[-bits:]
 
 
 class Encoder:
@@ -59,8 +59,8 @@ class Encoder:
         number = reorder(whole_id if roomy else code, self._byte_order)
         if layout.name.startswith("rwd"):
             number >>= 32 - card_bits  # the H1 Wiegand module sends the first bits, not the last
-        facility = number >> card_bits & (1 << facility_bits) - 1
-        return self._frames("card", number & (1 << card_bits) - 1, facility)
+        facility = (number >> card_bits) & ((1 << facility_bits) - 1)
+        return self._frames("card", number & ((1 << card_bits) - 1), facility)
 
     def card(self, number: int) -> list[str]:
         return self._frames("card", number)

@@ -47,9 +47,9 @@ class Layout:
                     digits[at] = digit
         frame = int(bytes(digits).decode(), 2)
         for bit, odd, covered in self.rules:
-            if bin(frame & covered).count("1") & 1 != odd:
+            if (bin(frame & covered).count("1") & 1) != odd:
                 frame |= bit
-        return bin(frame | 1 << self.bits)[3:]
+        return bin(frame | (1 << self.bits))[3:]
 
     def _mask(self, positions: "bytes | tuple[int]") -> int:
         digits = bytearray(b"0" * self.bits)

@@ -32,7 +32,7 @@ class Program:
 
     def __init__(self, pulse_us: int, interval_us: int, d0_active: int, d1_active: int) -> None:
         turns, rest = divmod(_within("pulse_us", pulse_us, PULSE_RANGE_US) - _PULSE_OVERHEAD, 4)
-        hold = 0xE040 | rest << 8 | turns
+        hold = 0xE040 | (rest << 8) | turns
         interval_us = _within("interval_us", interval_us, INTERVAL_RANGE_US)
         waits, spare = divmod(interval_us - _INTERVAL_OVERHEAD, 32)
         self.header = waits << 16  # of a frame, once its length less one is added
@@ -59,7 +59,7 @@ class Program:
             hold,                       # 17         set y, turns [rest]
             0x0392,                     # 18         jmp y-- 18 [3]
             d0[1 - d0_active] | 0x100,  # 19         set pins, IDLE [1]
-            0xA046 | spare << 8,        # 20 wait:   mov y, isr [spare]
+            0xA046 | (spare << 8),        # 20 wait:   mov y, isr [spare]
             0x1F95,                     # 21         jmp y-- 21 [31]
             0x0047,                     # 22         jmp x-- next
             0x8080,                     # 23         pull noblock       drop a short frame's

@@ -26,7 +26,7 @@ class BaseSender:
         padded = frame + "0" * (MAX_BITS - len(frame))
         words = [int(padded[at : at + 32], 2) for at in range(0, MAX_BITS, 32)]
         # The program takes the header at once, and the four words fill the FIFO.
-        return array("I", [self._header | len(frame) - 1] + words)
+        return array("I", [self._header | (len(frame) - 1)] + words)
 
     def start(self, words: array) -> None:
         """Start a prepared frame. Allocates nothing."""

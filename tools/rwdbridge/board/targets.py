@@ -236,7 +236,7 @@ def repl(port: str) -> Iterator[Repl]:
             raise UserError(f"{port} runs {name}; give its CIRCUITPY drive as --drive")
         if "RP2040" not in chip:
             raise UserError(f"{port} is a {chip}; rwdbridge needs an RP2040")
-        if transport.eval("getattr(sys.implementation, '_mpy', 0)") & 0xFF != 6:
+        if (transport.eval("getattr(sys.implementation, '_mpy', 0)") & 0xFF) != 6:
             raise UserError(f"{port} has a MicroPython that cannot load this firmware; use BOOTSEL")
         yield Repl(transport)
     except TransportError as error:

@@ -33,7 +33,7 @@ def read(data: bytes) -> Pages:
         if count != len(data) // 512:
             raise UserError("the image is cut short, or is two joined; download it again")
         if not flags & _NOT_FLASH:
-            if size != PAGE or address % PAGE or not 0 <= address - FLASH_START < 16 << 20:
+            if size != PAGE or address % PAGE or not 0 <= address - FLASH_START < (16 << 20):
                 raise UserError("the image is not one for the RP2040's flash")
             pages[address] = data[at + 32 : at + 32 + PAGE]
     return pages

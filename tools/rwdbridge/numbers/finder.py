@@ -92,7 +92,7 @@ def _views(encoder: Encoder, layout: Layout, tag: bytes, groups: list[str]) -> I
             yield _View(cost, "the card number", base)
         if facility is None:
             continue
-        if whole == facility << card_bits | card:
+        if whole == ((facility << card_bits) | card):
             yield _View(cost, "facility and card as one number", base)
         splits: list[tuple[Any, ...]] = (
             [(numbers[0], numbers[1], "facility and card")] if len(groups) == 2 else []

@@ -34,7 +34,7 @@ def spellings(tag: bytes) -> dict[str, str]:
     """The ways in which a tag's number is printed on it, or shown by other readers."""
     code = identity_code(tag)
     number = int.from_bytes(code)
-    facility, card = number >> 16 & 0xFF, number & 0xFFFF
+    facility, card = (number >> 16) & 0xFF, number & 0xFFFF
     ways = {
         "hex": show(tag),
         "10 digits": f"{number:010}",

@@ -26,7 +26,7 @@ _PAIR = re.compile(r"(\d{1,3})\s*[,:/ -]\s*(\d{1,5})", re.ASCII)
 
 
 def pack(entries: set[bytes]) -> bytes:
-    """The board's file, which bridge/allow_format.py describes."""
+    """The board's file, which bridge/store/allow_format.py describes."""
     if len(entries) > MAX_TAGS:
         raise UserError(f"an allow list holds at most {MAX_TAGS:,} tags")
     groups = [
@@ -180,9 +180,9 @@ def _entry(cell: str, numbers: str, row: int) -> bytes:
         except ValueError as error:
             raise ValueError(f"row {row}: {error}{hint}") from None
     if (pair := _PAIR.fullmatch(cell)) and int(pair[1]) < 256 and int(pair[2]) < 65_536:
-        return (int(pair[1]) << 16 | int(pair[2])).to_bytes(3)
+        return ((int(pair[1]) << 16) | int(pair[2])).to_bytes(3)
     width, digits = (4, 10) if numbers == "printed" else (3, 8)
-    if not re.fullmatch(f"[0-9]{{1,{digits}}}", cell) or int(cell) >> 8 * width:
+    if not re.fullmatch(f"[0-9]{{1,{digits}}}", cell) or int(cell) >> (8 * width):
         raise ValueError(
             f'row {row}: "{cell[:40]}" is neither {digits} digits nor like 083,39604{hint}'
         )

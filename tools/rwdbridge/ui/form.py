@@ -1,4 +1,4 @@
-"""The settings as a web form has them, all text, and back. Both follow bridge.schema."""
+"""The settings as a web form has them, all text, and back. Both follow bridge.settings.schema."""
 
 import json
 import re

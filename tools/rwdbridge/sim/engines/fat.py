@@ -39,7 +39,7 @@ def volume(files: Files, size: int) -> bytes:
         return entries
 
     root = directory(tree).ljust(_ROOT_SECTORS * _SECTOR, b"\0")
-    packed = sum(entry << 12 * at for at, entry in enumerate(chain))
+    packed = sum(entry << (12 * at) for at, entry in enumerate(chain))
     # Bytes a sector, sectors a cluster, reserved sectors, FATs, root entries, sectors, medium
     geometry = (_SECTOR, 1, 1, 1, _ROOT_SECTORS * 16, size // _SECTOR, 0xF8, _FAT_SECTORS)
     boot = struct.pack("<11sHBHBHHBH14xB4x", b"\xeb\xfe\x90MSDOS5.0", *geometry, 0x29)
@@ -53,13 +53,13 @@ def volume(files: Files, size: int) -> bytes:
 def _long_name(name: str, short: bytes) -> bytes:
     checksum = 0
     for byte in short:
-        checksum = (checksum >> 1 | checksum << 7 & 0x80) + byte & 0xFF
+        checksum = (((checksum >> 1) | ((checksum << 7) & 0x80)) + byte) & 0xFF
     count = -(-len(name) // 13)
     text = (name + "\0").encode("utf-16-le").ljust(26 * count, b"\xff")
     entries = b""
     for number in range(count, 0, -1):
         part = text[26 * number - 26 : 26 * number]
-        order = number | 0x40 * (number == count)
+        order = number | (0x40 * (number == count))
         entries += struct.pack(
             "<B10sBxB12s2x4s", order, part[:10], 0x0F, checksum, part[10:22], part[22:]
         )

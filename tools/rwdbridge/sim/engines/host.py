@@ -86,7 +86,7 @@ class HostPort:
         self.machine: StateMachine | None = None
 
     def ticks_ms(self) -> int:
-        return int(self._clock.now - self._epoch_us) // 1000 & 0x3FFFFFFF  # as MicroPython's
+        return (int(self._clock.now - self._epoch_us) // 1000) & 0x3FFFFFFF  # as MicroPython's
 
     def sleep_ms(self, ms: int) -> None:
         self._clock.advance(ms * 1000 + _TURN_US)

@@ -47,7 +47,7 @@ def mend_i2c_reset(chip: Any) -> None:
     def write_and_reset(offset: int, value: int) -> None:
         write(offset, value)
         for index, bus in enumerate(chip.i2c):
-            if offset == 0 and value & 8 << index:
+            if offset == 0 and value & (8 << index):
                 bus.reset()
 
     chip.resets.write_uint32 = write_and_reset
@@ -85,7 +85,7 @@ class PacedPio:
     def _on_plan(self) -> None:
         pio = self._pio
         if not pio.stopped and pio.next_due_fp < _NEVER:
-            cycles = (pio.next_due_fp - pio.cycle_fp >> 8) - 1
+            cycles = ((pio.next_due_fp - pio.cycle_fp) >> 8) - 1
             self._due.schedule(max(cycles, 1) * CYCLE_NS)
 
 

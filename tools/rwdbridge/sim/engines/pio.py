@@ -35,12 +35,12 @@ class StateMachine:
     def run(self, until: float) -> None:
         while self.time < until:
             instruction = self._program[self._pc]
-            if instruction & 0xE0FF == 0x80A0 and not self.tx:  # a blocking pull stalls
+            if (instruction & 0xE0FF) == 0x80A0 and not self.tx:  # a blocking pull stalls
                 self.time = until
                 return
-            cycles = 1 + (instruction >> 8 & 31)
+            cycles = 1 + ((instruction >> 8) & 31)
             here, self._pc = self._pc, (self._pc + 1) % len(self._program)
-            opcode, target, low = instruction >> 13, instruction >> 5 & 7, instruction & 31
+            opcode, target, low = instruction >> 13, (instruction >> 5) & 7, instruction & 31
             if opcode == 0 and target == 4 and low == here:  # a counting loop, all at once
                 cycles *= self._registers[_Y] + 1
                 self._registers[_Y] = _MASK
@@ -67,11 +67,11 @@ class StateMachine:
         value = self._registers[register]
         if condition % 2:
             return value == 0
-        self._registers[register] = value - 1 & _MASK
+        self._registers[register] = (value - 1) & _MASK
         return value != 0
 
     def _shift_out(self, count: int) -> int:
-        value, self._osr = self._osr >> 32 - count, self._osr << count & _MASK
+        value, self._osr = self._osr >> (32 - count), (self._osr << count) & _MASK
         self._shifted = min(self._shifted + count, 32)
         return value
 

@@ -42,7 +42,7 @@ def _flipped_bit(module: Module, random: Random) -> AbstractContextManager[None]
             return reply
         last = random.choice([bit for bit in range(8 * len(reply)) if bit != last])
         flipped = bytearray(reply)
-        flipped[last // 8] ^= 1 << last % 8
+        flipped[last // 8] ^= 1 << (last % 8)
         return bytes(flipped)
 
     return _setting(module, "distort", flip)

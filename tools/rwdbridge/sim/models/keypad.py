@@ -18,12 +18,12 @@ class Keypad:
     def read(self) -> int:
         """A pin that is set high is only pulled up, so any path to a low one takes it low."""
         joins = [
-            1 << row | 16 << keys.index(key)
+            (1 << row) | (16 << keys.index(key))
             for row, keys in enumerate(_ROWS)
             for key in keys
             if key in self.down
         ]
-        low = ~self.latch & 0xFF | self.grounded
+        low = (~self.latch & 0xFF) | self.grounded
         for _ in joins:
             for join in joins:
                 if low & join:

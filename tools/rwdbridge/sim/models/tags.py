@@ -35,7 +35,7 @@ class Tag:
         if self.kind.startswith("hitags"):
             return mode == "hitag1" and not self.pages[1][1] & 0x80  # plain mode
         if self.kind == "hitag2":
-            return mode == "hitag2" and self.pages[3][0] & 15 == 6  # password mode
+            return mode == "hitag2" and (self.pages[3][0] & 15) == 6  # password mode
         if self.kind == "mcrf200" and not self.uid.startswith(b"\x80\x2a"):
             return False
         return mode == self.kind
@@ -53,7 +53,7 @@ class Tag:
             con1, con2 = (old[1], old[2] | data[2]) if fixed else (data[1], data[2])
             data = bytes((old[0], con1, con2, data[3]))
         elif self.kind == "hitag2" and page == 3:
-            data = bytes((data[0] | old[0] & 0xC0,)) + data[1:]
+            data = bytes((data[0] | (old[0] & 0xC0),)) + data[1:]
         self.pages[page] = data
         return True
 
@@ -64,7 +64,9 @@ class Tag:
         if self.kind == "hitag1":
             if page == 1:
                 return not con1 & 0x10
-            return 8 <= page < 32 and not con0 >> 7 - page // 4 & 1  # blocks 2 to 7
+            return 8 <= page < 32 and not (con0 >> (7 - page // 4)) & 1  # blocks 2 to 7
         if page in (2, 3):
             return bool(con1 & 1)
-        return any(con2 >> bit & 1 and page in range(*span) for bit, span in enumerate(_CON2_PAGES))
+        return any(
+            (con2 >> bit) & 1 and page in range(*span) for bit, span in enumerate(_CON2_PAGES)
+        )
