@@ -7,6 +7,7 @@ from statistics import mean
 from typing import Any, NamedTuple
 
 from rwdbridge.config import Config
+from rwdbridge.image import files
 from rwdbridge.people import allowlist
 from rwdbridge.sim.models.clock import VirtualClock
 from rwdbridge.sim.models.controller import Controller, Frame
@@ -15,7 +16,6 @@ from rwdbridge.sim.models.processor import Processor
 from rwdbridge.sim.models.tags import Tag
 from rwdbridge.sim.rig import Rig
 
-HEAP_LIMIT = 48 * 1024
 FRAME = "00101001110011010101101001"
 TAG = Tag(bytes.fromhex("2C07539AB4"))
 # The slowest format to encode: every bit there is, under eight parity bits.
@@ -106,15 +106,18 @@ def latency(runtime: str) -> Iterator[Figure]:
             assert len(rig.present(tag)) == 1
         worst = max(_latency_ms(rig, frame) for frame in rig.controller.frames)
         yield Figure(f"{name}: last byte to first pulse, worst of 12, ms", round(worst, 2), 3)
-        yield Figure(f"{name}: heap, bytes", _heap(rig), HEAP_LIMIT)
+        yield Figure(f"{name}: heap, bytes", _heap(rig))
         yield Figure(f"{name}: unused windows", rig.module.unused_windows - unused, 0)
 
 
 def everything(runtime: str) -> Iterator[Figure]:
-    """The most that can be switched on at once, for which there is no target."""
-    rig, tags = _door(runtime, WIDEST | DOOR | {"keypad": "3x4"}, 100, 20)
-    assert rig.boot().present(tags[0])
-    yield Figure("listed, 128 bits, keypad: heap, bytes", _heap(rig))
+    """The most that can be switched on at once must leave half of the heap free."""
+    main = _script(runtime, "heap_size.py")
+    program = {name: (text or b"") + files.firmware(runtime)[name] for name, text in main.items()}
+    rig, tags = _door(runtime, WIDEST | DOOR | {"keypad": "3x4"}, 50_000, 20, changed=program)
+    assert rig.boot(20_000).present(tags[0])
+    (size,) = (message["heap_size"] for message in rig.messages() if "heap_size" in message)
+    yield Figure("50,000 listed, 128 bits, keypad: heap, bytes", _heap(rig), size // 2)
 
 
 def _arrival_times(module: Module, run: Callable[[float], None]) -> Iterator[float]:
