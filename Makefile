@@ -2,10 +2,11 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+PYTEST := $(BIN)/pytest -n auto --dist loadgroup
 # MicroPython's stubs replace the standard library's, so they have a folder and a run of their own.
 STUBS := .venv/stubs
 
-.PHONY: demo install test test-quick lint bench soak schematic
+.PHONY: demo install test test-quick test-chip lint bench soak schematic
 
 demo: install
 	@$(BIN)/rwdbridge sim
@@ -13,10 +14,14 @@ demo: install
 install: .venv/has-command
 
 test: .venv/has-test
-	$(BIN)/pytest -n auto --dist loadgroup
+	$(PYTEST) -m "everyday or not chip"
+
+test-chip: .venv/has-test
+	@echo "The long matrix on the emulated chip. This takes a while: see docs/testing.md."
+	$(PYTEST) -m "chip and not everyday" --durations 5
 
 test-quick: .venv/has-test
-	$(BIN)/pytest -n auto --dist loadgroup -m "not chip and not slow"
+	$(PYTEST) -m "not chip and not slow"
 
 lint: .venv/has-dev $(STUBS)
 	$(BIN)/ruff check

@@ -14,12 +14,20 @@ settings.register_profile("seeded", derandomize=True, database=None, deadline=No
 settings.load_profile("seeded")
 
 
+_ORDER = {"circuitpython": 0, "micropython": 1}  # the slowest first, so that no core ends alone
+
+
+def _engine(item):
+    return getattr(item, "callspec", None) and item.callspec.params.get("engine")
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """A test whose `engine` is a runtime is a chip test. Those of a file share a worker, and so
     can share a boot."""
+    items.sort(key=lambda item: _ORDER.get(_engine(item), len(_ORDER)))
     for item in items:
-        engine = getattr(item, "callspec", None) and item.callspec.params.get("engine")
+        engine = _engine(item)
         if engine in RUNTIMES:
             item.add_marker(pytest.mark.chip)
             item.add_marker(pytest.mark.xdist_group(f"{item.path.stem}-{engine}"))

@@ -10,10 +10,13 @@ from pathlib import Path
 
 import pytest
 
+from rwdbridge.config import Config
 from rwdbridge.sim.models.tags import Tag
+from rwdbridge.sim.rig import Rig
 from rwdbridge.sim.serve import Server
 
 ROOT = Path(__file__).parents[1]
+RELEASED = ROOT / "host_tests/released/0.1.0"
 
 
 def only(*engines):
@@ -88,3 +91,8 @@ def served(rig, port=0, paced=False):
         stop.set()
         thread.join()
         server.close()
+
+
+def bridge(processor=None, **settings):
+    """A bridge on the host engine, ready."""
+    return Rig("host", Config(settings), processor).boot()

@@ -1,16 +1,13 @@
-"""Crashes, hangs, Ctrl-C and damaged files."""
+"""Crashes, hangs and Ctrl-C."""
 
 import pytest
 
 from bridge.door.door import Door
 from rwdbridge.config import Config
-from rwdbridge.image import files
-from rwdbridge.people import allowlist
 from rwdbridge.sim.rig import Rig
-from support import ALICE, ALICE_FRAME, BOB, h10301, only
+from support import ALICE, ALICE_FRAME, BOB, RELEASED, h10301, only
 
-LIST = allowlist.pack({ALICE.uid})
-# The real main.py, after a hook that lets a request break the firmware.
+# The first release's main.py, after a hook that lets a request break the firmware.
 SABOTAGE = b"""
 import time
 from bridge.door.commission import Commission
@@ -30,7 +27,7 @@ def faults(rig):
 @pytest.fixture(scope="module")
 def rig(engine):
     main = {"micropython": "main.py", "circuitpython": "code.py"}[engine]
-    changed = {main: SABOTAGE + files.firmware(engine)[main]}
+    changed = {main: SABOTAGE + (RELEASED / "main.py").read_bytes()}
     # Half of a pair would be a wrong number, and a pulse that is low would show a pin that floats.
     config = Config({"format": "actatek26", "pins": {"d1": {"active": "low"}}})
     changed["config.json"] = b"\xff\xfe" + config.data.decode().replace("\n", "\r\n").encode(
@@ -94,34 +91,3 @@ def test_crashes_that_go_on_end_in_a_reset(monkeypatch):
             assert rig.run_until(lambda: len(rig.events("start")) == 2, 5000)
         assert faults(rig)[:5] == ["crash"] * 5 and rig.events("start")[1]["reset"] == "software"
         assert rig.present(ALICE) == [ALICE_FRAME]
-
-
-@pytest.mark.parametrize(
-    ("changed", "fault", "words"),
-    [
-        ({"config.json": b'{"format": "h103'}, "settings", "not valid JSON"),
-        ({"config.json": b""}, "settings", "empty"),
-        ({"config.json": None}, "settings", "cannot be read"),
-        ({"config.json": b'{"pulse": 50}'}, "settings", "pulse_us"),
-        ({"config.json": b'{"relay_ms": 500}'}, "allow_list", "needs an allow list"),
-        ({"allow.bin": b""}, "allow_list", "not an allow list"),
-        ({"allow.bin": LIST[:-1]}, "allow_list", "checksum"),
-        ({"allow.bin": LIST[:-5] + BOB.uid}, "allow_list", "checksum"),
-        ({"allow.bin": b"RWDA\2" + LIST[5:]}, "allow_list", "version 2"),
-    ],
-)
-def test_a_damaged_file_halts_the_bridge(changed, fault, words):
-    with Rig("host", changed=changed).boot() as rig:
-        assert rig.present(ALICE) == rig.present(BOB) == []
-        assert set(faults(rig)) == {fault} and len(faults(rig)) > 1
-        assert words in rig.request("status")["detail"]
-        assert "halted" in rig.request("send", card=1)["error"]
-        assert len(rig.levels[25]) > 10  # the Pico's own LED
-
-
-@on_chip
-def test_damaged_settings_halt_the_chip_too(engine):
-    with Rig(engine, changed={"config.json": b'{"facility": 12 34}'}).boot() as rig:
-        assert rig.present(BOB, 500) == []
-        assert "out of place" in rig.events("fault")[0]["detail"]
-        assert len(rig.levels[25]) >= 6

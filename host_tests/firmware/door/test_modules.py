@@ -1,19 +1,13 @@
-"""Each module version and tag type, and the settings that shape what is sent."""
-
-from itertools import pairwise
+"""Each module version and tag type, and how the bridge sets its mode."""
 
 import pytest
 
 from rwdbridge.config import Config
 from rwdbridge.sim.models.processor import Processor
 from rwdbridge.sim.rig import Rig
-from support import ALICE, ALICE_FRAME, BOB, h10301, tag
+from support import ALICE, ALICE_FRAME, bridge, tag
 
 MCRF200 = "802A0753" + "9A" * 12
-
-
-def bridge(processor=None, **settings):
-    return Rig("host", Config(settings), processor).boot()
 
 
 @pytest.mark.parametrize("lingers", [False, True])
@@ -75,52 +69,12 @@ def test_an_eeprom_that_stores_nothing_is_not_worn_out_further():
         assert len(module.writes) < 12
 
 
-def test_the_bridge_stands_in_for_an_h1_wiegand():
-    settings = {"format": "rwd26", "frame_gap_ms": 2000}
-    with bridge(Processor("qt", "hitag1"), **settings) as rig:
-        for uid in ("04602212", "11223344"):
-            rig.module.tag = tag(uid)
-            rig.run(400)
-        rig.settle()
-        first, second = rig.controller.frames
-        assert first.bits == "10000010001100000001000101"
-        assert 2_000_000 <= second.start - first.end < 2_050_000
-
-
-def test_rwd_below_4_switches_the_output_off():
-    with bridge(format="rwd3") as rig:
-        assert rig.present(ALICE) == []
-        assert rig.events("tag") and not rig.events("fault")
-
-
 @pytest.mark.parametrize("count", [1, 2, 5])
 def test_confirm_reads(count):
     with bridge(confirm_reads=count) as rig:
         assert rig.present(ALICE) == [ALICE_FRAME]
         start = rig.controller.frames[0].start
         assert sum(len(e.reply) == 6 and e.ended <= start for e in rig.module.exchanges) == count
-
-
-def test_an_actatek26_pair_is_never_parted():
-    with bridge(format="actatek26", frame_gap_ms=600, alive_frame="1010", alive_s=1) as rig:
-        rig.module.tag = ALICE
-        rig.run(300)
-        rig.request("send", card=0x00050006)
-        rig.module.tag = BOB
-        rig.run(5000)
-        halves = [0x0753, 0x9AB4, 5, 6, 0x0012, 0x0D80]
-        assert rig.frames[:7] == [h10301(1, half) for half in halves] + ["1010"]
-        gaps = [after.start - before.end for before, after in pairwise(rig.controller.frames[:6])]
-        assert all(600_000 <= gap < 650_000 for gap in gaps)
-
-
-def test_other_pins_polarity_and_timing():
-    pins = {"tx": 8, "rx": 9, "d0": {"gpio": 20, "active": "low"}, "d1": {"active": "low"}}
-    with bridge(pins=pins, pulse_us=80, interval_us=1000) as rig:
-        assert rig.present(ALICE) == [ALICE_FRAME]
-        frame = rig.controller.frames[0]
-        assert {round(width) for width in frame.widths} == {80}
-        assert {round(gap) for gap in frame.intervals} == {1000}
 
 
 def test_the_model_notices_a_byte_outside_a_window():
@@ -137,18 +91,3 @@ def test_a_wrong_mode_letter_is_not_believed(letter):
         firsts = [letter]
         rig.module.distort = lambda command, reply: firsts.pop() + reply[1:] if firsts else reply
         assert rig.present(ALICE) == [ALICE_FRAME]
-
-
-@pytest.mark.parametrize("cause", ["hold", "restart"])
-def test_a_waiting_tag_that_is_dropped_counts_again(cause):
-    with bridge(frame_gap_ms=2000) as rig:
-        for rig.module.tag in (BOB, ALICE):
-            rig.run(400)
-        if cause == "restart":
-            rig.engine.supervisor.stop()
-        else:
-            rig.set_line("hold_in", True)
-            rig.run(6000)
-            rig.set_line("hold_in", False)
-        rig.run(3000)
-        assert rig.frames[1:] == [ALICE_FRAME]

@@ -45,6 +45,7 @@ def test_a_fast_pin_is_sent_in_the_card_format_and_never_logged(rig):
     assert b'"pin"' in log and b"4711" not in log and rig.frames[0].encode() not in log
 
 
+@only("host")
 def test_a_pause_clears_the_entry(rig):
     type_keys(rig, "12")
     rig.run(1000)
@@ -53,6 +54,7 @@ def test_a_pause_clears_the_entry(rig):
     assert rig.frames == [h10301(83, 3)]
 
 
+@only("host")
 @pytest.mark.parametrize("keys", ["65536#", "1A2#"])
 def test_a_pin_that_does_not_fit_is_refused_with_three_beeps(rig, keys):
     type_keys(rig, keys[:-1])

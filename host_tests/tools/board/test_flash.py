@@ -1,4 +1,8 @@
 import io
+import os
+import subprocess
+import sys
+import tarfile
 from pathlib import Path
 
 import pytest
@@ -11,7 +15,7 @@ from rwdbridge.image import files, uf2
 from rwdbridge.people import allowlist
 from rwdbridge.sim.engines import mends
 from rwdbridge.sim.rig import Rig
-from support import ALICE, BOB, h10301, only, served
+from support import ALICE, BOB, RELEASED, ROOT, h10301, only, served, tool
 
 LIST = allowlist.pack({ALICE.uid})
 BOOTSEL = {"INFO_UF2.TXT": b"UF2 Bootloader v3.0\nModel: Raspberry Pi RP2\nBoard-ID: RPI-RP2\n"}
@@ -103,8 +107,8 @@ def test_what_would_leave_a_dead_door_is_not_written(run, monkeypatch):
     assert not list(Path().glob("*/config.json"))
 
 
-def stored(chip):
-    """The user's files, as a board would find them if its power went now."""
+def mounted(chip):
+    """The file system, as a board would find it if its power went now."""
     disk = LittleFS(
         UserContext(buffer=bytearray(chip.flash[0xA0000 : 0xA0000 + 352 * 4096])),
         mount=False,
@@ -113,6 +117,11 @@ def stored(chip):
         prog_size=256,
     )
     disk.mount()
+    return disk
+
+
+def stored(chip):
+    disk = mounted(chip)
     there = disk.listdir("/")
     return [disk.open(n, "rb").read() if n in there else None for n in ("config.json", "allow.bin")]
 
@@ -125,7 +134,7 @@ def watch(rig):
 
 
 @only("micropython")
-def test_mpremote_installs_and_upgrades_and_a_power_cut_leaves_whole_files(run, inputs, engine):
+def test_mpremote_installs_and_a_power_cut_leaves_whole_files(run, inputs, engine):
     """The board starts with only part of an earlier firmware, and so at the Python prompt."""
     missing = [name for name in files.firmware(engine) if name.startswith(("wiegand/", "main"))]
     earlier = dict.fromkeys(missing) | {"bridge/door.py": b"stale"}
@@ -135,7 +144,6 @@ def test_mpremote_installs_and_upgrades_and_a_power_cut_leaves_whole_files(run, 
         with served(rig) as port:
             flash = ("flash", "--port", port, "--wait", 300, "--json")
             assert run(*flash, *inputs).json["listed"] == 1
-            assert run(*flash).json["listed"] == 1  # of a running bridge, with its watchdog
         assert rig.present(ALICE) == [h10301(7, 39604)] and rig.present(BOB) == []
     assert len(states) > 50
     assert {config for config, _ in states} == {Config().data, Config({"facility": 7}).data}
@@ -154,3 +162,41 @@ def test_files_sent_alone_are_whole_after_a_power_cut_at_any_write(run, inputs, 
     assert len(states) > 10
     assert {config for config, _ in states} == {Config().data, Config({"facility": 7}).data}
     assert {allow for _, allow in states} == {LIST, allowlist.pack(longer)}
+
+
+@pytest.fixture
+def first_release(tmp_path):
+    """A board's files, as built by that release's own command."""
+    archive = subprocess.run([tool("git"), "archive", "b9b111c"], cwd=ROOT, capture_output=True)
+    if archive.returncode:
+        pytest.skip("this checkout lacks the first release's commit")
+    source, board = tmp_path / "release", tmp_path / "board"
+    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as tar:
+        tar.extractall(source)
+    files.write(board, {n: (RELEASED / n).read_bytes() for n in ("config.json", "allow.bin")})
+    path = os.pathsep.join(str(source / top) for top in ("tools", "firmware", "lib"))
+    build = [sys.executable, "-m", "rwdbridge", "build", "--dir", board]
+    subprocess.run(build, env=os.environ | {"PYTHONPATH": path}, check=True)
+    return {p.relative_to(board).as_posix(): p.read_bytes() for p in board.rglob("*.*")}
+
+
+@only("micropython")
+def test_a_running_first_release_is_upgraded_and_keeps_its_files(run, first_release, engine):
+    assert "bridge/door.mpy" in first_release
+    board = dict.fromkeys(files.firmware(engine)) | first_release
+    with Rig(engine, changed=board).boot() as rig:
+        assert rig.events("ready")
+        with served(rig) as port:
+            assert run("flash", "--port", port, "--wait", 300, "--json").json["listed"] == 4
+        assert rig.present(ALICE) == [h10301(7, 39604)] and rig.present(BOB) == []
+        disk = mounted(rig.engine.chip)
+    paths = [f"{at}/{name}".lstrip("/") for at, _, names in disk.walk("/") for name in names]
+    kept = {name: first_release[name] for name in ("config.json", "allow.bin")}
+    assert {path: disk.open(path, "rb").read() for path in paths} == files.firmware(engine) | kept
+
+
+def test_a_stale_folder_that_would_hide_a_module_is_removed(run, answering):
+    stale = {"boards/pico.json": b"", "bridge/pace/old/a.py": b"", "bridge/door/old.py": b""}
+    files.write(Path("drive"), CIRCUITPY | stale)
+    assert run("flash", "--drive", "drive", *answering).status == 0
+    assert not Path("drive/bridge/pace").exists() and not Path("drive/bridge/door/old.py").exists()

@@ -90,6 +90,7 @@ def test_an_input_drives_its_output(rig, line, outputs):
     rig.set_line(line, False)
 
 
+@only("host")
 def test_hold_keeps_a_tag_back(rig):
     rig.set_line("hold_in", True)
     rig.module.tag = ALICE

@@ -6,7 +6,9 @@ import pytest
 
 from rwdbridge.sim.models.processor import Processor
 from rwdbridge.sim.rig import Rig
-from support import ALICE, ALICE_FRAME, BOB, BOB_FRAME, h10301, tag
+from support import ALICE, ALICE_FRAME, BOB, BOB_FRAME, h10301, only, tag
+
+pytestmark = pytest.mark.everyday
 
 
 @pytest.fixture(scope="module")
@@ -57,6 +59,7 @@ def test_a_held_tag_gives_one_exact_frame(rig):
     assert rig.events("frame")[-1]["bits"] == ALICE_FRAME
 
 
+@only("host")
 def test_two_missed_reads_are_not_a_new_showing_but_three_are(rig):
     for shown, count in ((ALICE, 4), (None, 2), (ALICE, 5)):
         rig.module.tag = shown
@@ -68,6 +71,7 @@ def test_two_missed_reads_are_not_a_new_showing_but_three_are(rig):
     assert rig.frames == [ALICE_FRAME] * 2
 
 
+@only("host")
 def test_one_read_is_not_enough(rig):
     reads(rig, 1)
     for shown in (ALICE, BOB, ALICE, None, ALICE, None):

@@ -8,7 +8,8 @@ from rwdbridge.sim.models.faults import FAULTS
 from rwdbridge.sim.rig import Rig
 from support import ALICE, ALICE_FRAME, BOB, BOB_FRAME, only
 
-pytestmark = only("host", "micropython")
+# The others differ only in their bytes, and need no real UART, pin or clock.
+ON_CHIP = ("extra byte", "junk", "cts stuck low", "reset in reply")
 
 
 @pytest.fixture(scope="module")
@@ -22,6 +23,7 @@ def rig(engine):
         yield rig
 
 
+@only("host", "micropython")
 def test_junk_at_power_up_a_late_module_and_a_tag_held_across_the_clocks_wrap(rig):
     rig.module.tag = ALICE
     rig.run(3600 - rig.now_ms)
@@ -30,10 +32,20 @@ def test_junk_at_power_up_a_late_module_and_a_tag_held_across_the_clocks_wrap(ri
     assert not rig.events("fault")
 
 
+@only("micropython")
+def test_faults_on_the_line(rig):
+    for name in ON_CHIP:
+        survive(rig, name, [3400 if "cts" in name else 700])
+
+
+@only("host")
 @pytest.mark.parametrize("name", FAULTS)
-def test_fault(rig, engine, name):
+def test_fault(rig, name):
+    survive(rig, name, [600, 7000] * 3)
+
+
+def survive(rig, name, lengths):
     """One tag is held into the fault, and another takes its place half-way through."""
-    lengths = (600, 7000) * 3 if engine == "host" else (3400 if "cts" in name else 700,)
     for seed, length_ms in enumerate(lengths):
         rig.controller.frames.clear()
         rig.module.tag = ALICE
@@ -49,6 +61,7 @@ def test_fault(rig, engine, name):
     assert "crash" not in [event["fault"] for event in rig.events("fault")]
 
 
+@only("host")
 @pytest.mark.parametrize(
     ("name", "fault"),
     [("unplugged", "no_cts"), ("no reply", "no_reply"), ("antenna flag", "antenna")],
