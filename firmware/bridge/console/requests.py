@@ -2,7 +2,7 @@
 
 from .. import VERSION
 from ..settings import strict
-from ..store import transfer
+from ..store.transfer import Transfer
 from .console import MAX_LINE
 
 TYPE_CHECKING = False
@@ -38,6 +38,7 @@ class Requests:
         self._port = port
         self._console = console
         self._collector = collector
+        self._transfer = Transfer(port.root)
         self._id: Any = None
         self._waiting: Request | None = None  # on the module
         self._committed = False
@@ -98,7 +99,7 @@ class Requests:
         if action == "status":
             return self._status(door)
         if action in ("read", "write", "commit"):
-            fields = transfer.serve(self._port.root, request)
+            fields = self._transfer.serve(request)
             self._committed = action == "commit"
             return fields
         if not door:

@@ -22,26 +22,31 @@ _ENOSPC, _EROFS = 28, 30  # which the small runtimes' errno lacks
 _ST_SIZE = 6
 
 
-def serve(root: str, request: "dict[str, Any]") -> "dict[str, Any]":
-    name, offset = request.get("file"), request.get("offset", 0)
-    if name not in (CONFIG_FILE, LIST_FILE):
-        raise ValueError(f"file must be {CONFIG_FILE} or {LIST_FILE}")
-    if type(offset) is not int or not 0 <= offset < _LARGEST_FILE:
-        raise ValueError("offset must be a whole number of bytes")
-    try:
-        if request["do"] == "read":
-            return _read(root + name, offset)
-        if request["do"] == "write":
-            _write(root + name + ".new", offset, a2b_base64(str(request.get("data", ""))))
-        else:
-            _commit(root, name, request.get("crc"))
-    except OSError as error:
-        causes = {
-            _ENOSPC: "the board is full",
-            _EROFS: "the board's files are read-only; use its drive",
-        }
-        raise ValueError(causes.get(error.errno or 0, f"{name}: {error}"))
-    return {}
+class Transfer:
+    def __init__(self, root: str) -> None:
+        self._root = root
+
+    def serve(self, request: "dict[str, Any]") -> "dict[str, Any]":
+        root = self._root
+        name, offset = request.get("file"), request.get("offset", 0)
+        if name not in (CONFIG_FILE, LIST_FILE):
+            raise ValueError(f"file must be {CONFIG_FILE} or {LIST_FILE}")
+        if type(offset) is not int or not 0 <= offset < _LARGEST_FILE:
+            raise ValueError("offset must be a whole number of bytes")
+        try:
+            if request["do"] == "read":
+                return _read(root + name, offset)
+            if request["do"] == "write":
+                _write(root + name + ".new", offset, a2b_base64(str(request.get("data", ""))))
+            else:
+                _commit(root, name, request.get("crc"))
+        except OSError as error:
+            causes = {
+                _ENOSPC: "the board is full",
+                _EROFS: "the board's files are read-only; use its drive",
+            }
+            raise ValueError(causes.get(error.errno or 0, f"{name}: {error}"))
+        return {}
 
 
 def _read(path: str, offset: int) -> "dict[str, Any]":
