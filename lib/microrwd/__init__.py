@@ -16,3 +16,10 @@ TAG_TYPES = ("em4100", "mcrf200", "hitag1", "hitag2", "mifare")
 def identity_code(tag: bytes) -> bytes:
     """The four bytes that stand for a tag: bytes 1 to 4 of an EM4100 or MCRF200, else the last."""
     return tag[1:5] if len(tag) == 16 else tag[-4:]
+
+
+def is_blank(tag: bytes) -> bool:
+    """All zeros or all ones, as an unwritten tag or a dead line reads. An MCRF200's first two
+    bytes are always the same, and do not count."""
+    number = tag[2:] if len(tag) == 16 else tag
+    return number[0] in (0x00, 0xFF) and number == number[:1] * len(number)

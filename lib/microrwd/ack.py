@@ -26,3 +26,9 @@ def succeeded(ack: int, mifare: bool) -> bool:
 def stored(ack: int) -> bool:
     """After `P` or `v`, where the other bits mean nothing."""
     return not ack & (EEPROM_ERROR | SERIAL_ERROR)
+
+
+def is_odd(ack: int, mifare: bool) -> bool:
+    """After a read: true if it has an error flag, or lists a tag that it did not talk to."""
+    errors = ack & (EEPROM_ERROR | SERIAL_ERROR)
+    return bool(errors) or (ack & _GOOD) == LISTED or reader_fault(ack, mifare)

@@ -6,6 +6,7 @@ from . import ack
 HITAG2, HITAG1, READ_ONLY, MIFARE = "a", "b", "c", "m"
 
 MESSAGE = b"z"
+READ_UID, READ_PAGE_0 = b"U", b"R\0"
 MCRF200_HEADER = b"\x80\x2a"  # the module reads no MCRF200 that starts otherwise
 
 LONGEST_ID_REPLY = 17  # the acknowledge byte and an MCRF200's sixteen
@@ -22,7 +23,6 @@ _LENGTHS = {
     "F": 3,  # factory reset: 55, AA
     "W": 6,  # write page: page, four bytes
 }
-_SHORTEST_MESSAGE = 10
 
 
 def block_size(page: int) -> int:
@@ -34,9 +34,13 @@ def program(address: int, value: int) -> bytes:
     return b"P" + bytes((address, value))
 
 
+def reader_type(number: int) -> bytes:
+    return b"v" + bytes((number,))
+
+
 def read_id(mode: str) -> bytes:
     """Hitag 2 tags give their ID to `U` without a password."""
-    return b"U" if mode in (HITAG2, MIFARE) else b"R\0"
+    return READ_UID if mode in (HITAG2, MIFARE) else READ_PAGE_0
 
 
 def tag_id(reply: bytes, mode: str) -> bytes:
@@ -69,15 +73,12 @@ class Command:
             self._sizes = (block_size(request[1]),)
 
     def accepts(self, reply: "bytes | bytearray", length: int) -> bool:
-        """True if the first `length` bytes are exactly one reply. Allocates nothing but for `z`."""
+        """True if the first `length` bytes are exactly one reply. Allocates nothing."""
         if self.code == "F":
             return length == 0
-        if not 0 < length <= len(reply):
-            return False
-        if self.code == "z":  # no acknowledge byte: a small letter, text, and a NUL
-            end = bytes(reply[:length]).find(b"\0")
-            return 0x61 <= reply[0] <= 0x7A and end == length - 1 >= _SHORTEST_MESSAGE
-        if not ack.is_ack(reply[0], self._mifare):
+        if self.code == "z":  # no acknowledge byte: a small letter, and text that may end anyhow
+            return length > 0 and ord("a") <= reply[0] <= ord("z")
+        if not 0 < length <= len(reply) or not ack.is_ack(reply[0], self._mifare):
             return False
         if not self._sizes or not ack.succeeded(reply[0], self._mifare):
             return length == 1

@@ -1,10 +1,12 @@
 """Each module version's EEPROM settings, as lists of (address, value) writes. No I/O.
 
 The versions' maps clash, and no command reads the EEPROM back. So there is a map only for a QT
-and an H1 Wiegand, and reserved bytes are in neither.
+and an H1 Wiegand, and reserved bytes are in neither. Of a single-type Hitag 2 module, which `mode`
+tells from the other single types, only the two passwords are known.
 """
 
-from .identity import H1_WIEGAND, QT
+from .commands import HITAG2
+from .identity import H1_WIEGAND, QT, SINGLE_TYPE
 
 _END = b"\xff\xff\xff\xff"
 _COMMON = {"polling_delay": (0, 1), "encryption": (3, 1), "seed": (4, 4)}
@@ -12,6 +14,7 @@ _MAPS = {  # name: (address, bytes)
     QT: {"rf": (1, 1), "rwd_password": (8, 4), "tag_password": (13, 3), "read_only_type": (16, 1)},
     H1_WIEGAND: {"wiegand_length": (1, 1)},
 }
+_SINGLE_HITAG2 = {"rwd_password": (4, 4), "tag_password": (9, 3)}
 _LISTS = {QT: (20, 59), H1_WIEGAND: (12, 29)}  # address, codes
 _CHOICES = {
     "rf": {"on": 0x55, "off": 0},
@@ -21,19 +24,18 @@ _CHOICES = {
 NAMES = tuple(_COMMON) + tuple(_MAPS[QT]) + tuple(_MAPS[H1_WIEGAND])
 
 
-def require_map(version: str) -> None:
-    if version not in _MAPS:
+def require_map(version: str, mode: str = "") -> None:
+    if version not in _MAPS and (version, mode) != (SINGLE_TYPE, HITAG2):
         raise ValueError(f"only a QT's or an H1 Wiegand's EEPROM is written; this is {version}")
 
 
-def setting(version: str, name: str, text: str) -> list[tuple[int, int]]:
+def setting(version: str, name: str, text: str, mode: str = "") -> list[tuple[int, int]]:
     """The writes that set `name` to a value as a person gives it: ms, bits, a word, or hex."""
-    require_map(version)
-    place = _COMMON.get(name) or _MAPS[version].get(name)
-    if not place:
-        names = ", ".join(list(_COMMON) + list(_MAPS[version]))
-        raise ValueError(f"a {version} module has no {name}; it has {names}")
-    address, size = place
+    require_map(version, mode)
+    places = dict(_COMMON, **_MAPS[version]) if version in _MAPS else _SINGLE_HITAG2
+    if name not in places:
+        raise ValueError(f"a {version} module has no {name}; it has " + ", ".join(places))
+    address, size = places[name]
     data = _hex(name, text, size) if size > 1 else bytes((_byte(name, text.strip().lower()),))
     return list(enumerate(data, address))
 

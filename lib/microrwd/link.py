@@ -3,7 +3,8 @@
 - CTS low is a window, but an unplugged module reads low too. A command goes only into a window
   that was seen to open, and only while there is time for its first byte.
 - A reply is everything between a command and the next window. It has no checksum and no end
-  mark, so this is how one with a byte too many is caught.
+  mark, so this is how one with a byte too many is caught. The window may open long after the
+  reply, or before its end. In that case the reply runs on until the wire is quiet.
 - The window that ends one exchange starts the next.
 """
 
@@ -26,6 +27,8 @@ STRAY = 5  # bytes that nobody asked for
 TIMEOUT_MS = 3000  # the longest polling delay, and an H1 Wiegand's 2 s for a new tag
 TICKS_MASK = (1 << 29) - 1  # CircuitPython's clock wraps here, and MicroPython's at twice this
 _MARGIN_MS = 2  # for the clock's resolution and the write itself
+_QUIET_MS = 3  # at the least two bytes' time, whatever the clock's phase
+_STALL_WINDOWS = 3  # no module gets through a whole cycle in less
 
 
 class Link:
@@ -42,17 +45,25 @@ class Link:
         self.window_ms = LOW_POWER_WINDOW_MS  # the shorter one, until the module is known
         self.buffer = bytearray(200)  # the reply to `z` runs to about 135 bytes
         self.length = 0
-        self.cycle_ms = 0  # between the last two windows
         self.command: Command | None = None  # the one that awaits its reply
+        self.windows = 0  # since the last command
+        self.is_early = False  # the last reply with data ended after its window had opened
+        self.cycle_ms = 0  # between the last two windows
+        # Of the last exchange
+        self.delay_ms = 0  # from its command to its first byte
+        self.exchange_ms = 0  # from its command to its end
+        self.period_ms = 0  # from the end of the one before to its own
+        self.now = ticks_ms()  # at the last poll
         self._byte = bytearray(1)
-        self._windows = 0  # since the command
         self._busy = False
         self._unused = False  # a window is open, was seen to open, and has had no command
-        self._busy_at = self._window_at = self._polled_at = self._heard_after = ticks_ms()
+        self._overran = False  # this reply, into a window
+        self._stalled = False
+        self._busy_at = self._window_at = self._sent_at = self._heard_at = self._ended_at = self.now
 
     def poll(self) -> int:
-        now = self._ticks_ms()
-        # CTS is read before the UART: once a window is seen, the whole reply is there to read.
+        now, windows = self._ticks_ms(), self.windows
+        # CTS is read before the UART: once a window is seen, all that came before it can be read.
         if self._cts():
             self._busy = True
             self._busy_at = now
@@ -60,29 +71,32 @@ class Link:
         elif self._busy:
             self._busy = False
             self._unused = True
-            self._windows += 1
+            self.windows += 1
             self.cycle_ms = (now - self._window_at) & TICKS_MASK
             self._window_at = now
         count = self._waiting()
         if count:
+            if not self.length:
+                self.delay_ms = (now - self._sent_at) & TICKS_MASK
             self._receive(count)
-            self._heard_after = self._polled_at
-        self._polled_at = now
+            self._heard_at = now
+            self._overran = windows > 0
+        if self.length and ((now - self.now) & TICKS_MASK) >= _STALL_WINDOWS * self.window_ms:
+            self._stalled = True
+        self.now = now
         if ((now - self._window_at) & TICKS_MASK) > TIMEOUT_MS:
             self._window_at = now
             self._unused = False
             outcome = NO_WINDOW
         elif self.command is None:
             return STRAY if count else PENDING
-        elif not self._windows:
-            return PENDING
-        elif self.command.accepts(self.buffer, self.length):
-            outcome = REPLY
-        elif self._windows == 1:
-            return PENDING  # the last byte may still be on the wire
         else:
-            outcome = GARBLED if self.length else NO_REPLY
-        self.command = None
+            outcome = self._judge(self.command) if self.windows else PENDING
+        if outcome != PENDING:
+            self.command = None
+            self.exchange_ms = (now - self._sent_at) & TICKS_MASK
+            self.period_ms = (now - self._ended_at) & TICKS_MASK
+            self._ended_at = now
         return outcome
 
     def send(self, command: Command) -> bool:
@@ -90,16 +104,37 @@ class Link:
         if self.command is not None or not self._unused:
             return False
         self._unused = False
-        if ((self._ticks_ms() - self._busy_at) & TICKS_MASK) > self.window_ms - _MARGIN_MS:
+        now = self._ticks_ms()
+        if ((now - self._busy_at) & TICKS_MASK) > self.window_ms - _MARGIN_MS:
             return False
         self._uart.write(command.request)
         self.command = command
-        self.length = self._windows = 0
+        self._sent_at = now
+        self.length = self.windows = 0
+        self._overran = self._stalled = False
         return True
 
     def is_fresh(self) -> bool:
-        """False if polling has stalled since the last byte came, so that cycles may have passed."""
-        return ((self._polled_at - self._heard_after) & TICKS_MASK) < 3 * self.window_ms
+        """False if polling has stalled since the reply began, so that cycles may have passed."""
+        return not self._stalled
+
+    def is_pressed(self) -> bool:
+        """True if a window is going by while the reply is awaited: poll every millisecond."""
+        return self._unused and self.command is not None
+
+    def _judge(self, command: Command) -> int:
+        """The outcome, once a window has opened."""
+        length = self.length
+        quiet = ((self.now - self._heard_at) & TICKS_MASK) >= _QUIET_MS
+        if command.accepts(self.buffer, length):
+            more_may_come = command.code == "z" or (length > 1 and (self._overran or self.is_early))
+            if quiet or not more_may_come:
+                if length > 1:
+                    self.is_early = self._overran
+                return REPLY
+        if self.windows == 1 or not (quiet or length > len(self.buffer)):
+            return PENDING
+        return GARBLED if length else NO_REPLY
 
     def _receive(self, count: int) -> None:
         # A byte at a time: asked for more, MicroPython waits 2 ms for them.

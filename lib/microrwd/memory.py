@@ -9,6 +9,7 @@ PAGES = {"hitag1": 64, "hitags": 64, "hitag2": 8}
 
 _HITAG_S_LOCKS = ("4-5", "6-7", "8-11", "12-15", "16-23", "24-31", "32-47", "48-63")  # bit 7 first
 _HITAG2_LOCKS = ((7, "pages 1-2"), (6, "page 3"), (5, "pages 4-5"), (4, "pages 6-7"))
+_HITAG2_USUAL = 0x06  # password mode, and nothing locked
 # The bits of page 1, CON0 first, that are not reserved
 _DEFINED = {"hitag1": b"\x3f\x11\xff\xff", "hitags": b"\x00\x83\xff\x00"}
 
@@ -62,7 +63,23 @@ def danger(chip: str, page: int, old: bytes, new: bytes) -> str:
         return "with mode bits other than 0110, the module cannot read the tag again"
     if new[0] & ~old[0] & 0xC0:
         return "bits 7 and 6 of page 3 lock pages for good"
+    if new[0] != _HITAG2_USUAL:
+        return "with a configuration byte other than 06, the module may not talk to the tag again"
     return "it changes the tag's password" if new[1:] != old[1:] else ""
+
+
+def lockout(chip: str, page: int, old: bytes, new: bytes, con0: str = "first") -> str:
+    """Why the module is bound to lose the tag's pages once this write has worked, with the cure
+    if there is one; empty if it will not. `old` is as for `danger`."""
+    if chip == "hitag2" and page == 1:
+        return "it has a new reader's password, so set the module's rwd_password to match"
+    if page != CONFIG_PAGE[chip]:
+        return ""
+    if any(line.endswith("unreadable here") for line in explain(chip, new, con0)):
+        return "it is now in a mode that the module cannot read"
+    if chip == "hitag2" and new[1:] != old[1:]:
+        return "it has a new password, so set the module's tag_password to match"
+    return ""
 
 
 def _ordered(page: bytes, con0: str) -> bytes:

@@ -1,12 +1,16 @@
 """Keeps a module identified, in the right mode, and asked for its tag in every window.
 
-Any failed exchange leads back to `z`: the module may have been reset, or swapped for another.
+A failed exchange leads back to `z`: the module may have been reset, or swapped for another. Only
+on a line that is known to be noisy is a spoilt read or two put down to the noise.
 """
 
 from . import TAG_TYPES, ack, commands
-from .commands import MIFARE, READ_ONLY, Command
-from .identity import Identity
+from .commands import HITAG2, MIFARE, READ_ONLY, Command
+from .identity import Identity, text_of
 from .link import GARBLED, NO_REPLY, NO_WINDOW, PENDING, REPLY, STRAY, Link
+from .mode import Mode
+from .noise import Noise
+from .request import Request as Request
 
 # What `Reader.poll` returns
 NOTHING = 0
@@ -18,128 +22,152 @@ OTHER = 5  # an exchange about something else went well
 
 _FAILURES = {GARBLED: "garbled", NO_REPLY: "no_reply", NO_WINDOW: "no_cts"}
 _FAILURES_TO_FAULT = 3
+_FROM_NOISE = ("garbled", "antenna", "serial_error")  # what one flipped bit can look like
 _ID_SIZES = {"em4100": 5, "mcrf200": 16}
 _IDENTIFY = Command(commands.MESSAGE)
-
-
-class Request:
-    """A command to fit in between two polls. It is sent at most once, and with `tag`, only in the
-    window that opens as that tag's ID is read. When it is `done`, it has a `reply` or an `error`.
-    """
-
-    def __init__(self, data: bytes, tag: bytes = b"", version: str = "") -> None:
-        self.data = data
-        self.tag = tag
-        self.version = version  # if given, the module must have identified itself as this
-        self.sent = self.done = False
-        self.reply = b""
-        self.error = ""
+# Early Hitag 2 modules lack `U`. `R 00` needs the passwords, so `U` is tried again now and then.
+_HITAG2_UID = Command(commands.READ_UID, HITAG2)
+_HITAG2_PAGE = Command(commands.READ_PAGE_0, HITAG2)
+_POLLS_TO_RETRY_UID = 32
+_MODE_COMMANDS = (b"v", b"F", b"P\x11")
 
 
 class Reader:
     """`fault` is empty, or no_cts, no_reply, garbled, serial_error, antenna, eeprom, wrong_type."""
 
-    def __init__(self, link: Link, tag_type: str = "auto") -> None:
+    def __init__(self, link: Link, tag_type: str = "auto", noise: "Noise | None" = None) -> None:
         if tag_type != "auto" and tag_type not in TAG_TYPES:
             raise ValueError("tag_type must be auto or one of " + ", ".join(TAG_TYPES))
         self.link = link
         self.tag_type = tag_type
+        self.noise = noise or Noise()
         self.identity: Identity | None = None  # the last that was seen
         self.request: Request | None = None  # set it while it is None
         self.tag = b""
         self.fault = ""
         self.errors = 0
-        self._failures = 0  # since the last good poll
+        self._mode = Mode(tag_type)
+        self._letter = ""  # of the mode that is being read
         self._next = self._last = self._read_id = _IDENTIFY
-        self._asked: Command | None = None  # the request, as a command
-        self._mode = ""
+        self._failures = 0  # since the last good poll
+        self._proven = False  # the command that reads an ID has worked since it was chosen
+        self._page_polls = 0  # empty ones, since `U` was tried
+        self._flags = 0  # of the last poll
         self._good_reply = b""
-        self._writes: list[tuple[int, int]] = []
-        self._tries = 0  # identifications since a switch of mode was first needed
 
     def poll(self) -> int:
         """Allocates nothing while the field is empty or holds the same tag."""
-        outcome = self.link.poll()
+        link = self.link
+        outcome = link.poll()
         seen = NOTHING
         if outcome == REPLY:
             seen = self._on_reply()
-            if self.request:
-                self._send_request(self.request, seen == TAG)
         elif outcome == STRAY:
             seen = UNSURE
+            if self._proven:
+                self.noise.notice()
         elif outcome != PENDING:
-            seen = self._fail(_FAILURES[outcome])
-            self._tries = 0 if outcome == NO_WINDOW else self._tries
-            if self.request:
-                self._finish(self.request, _FAILURES[outcome])
-        if self.link.command is None and self.link.send(self._next):
+            seen = self._on_failure(outcome)
+        if self.request:
+            self._tend(self.request, outcome, seen)
+        elif link.command is None and link.send(self._next):
             self._last = self._next
         return seen
 
     def is_polling(self) -> bool:
-        """True once the module is identified and in the right mode, until an exchange fails."""
+        """True once the module is identified and in the right mode, until it is in doubt."""
         return self._next is self._read_id is not _IDENTIFY
 
     def _on_reply(self) -> int:
-        if self._last is self._asked and self.request:
+        if self.request and self.request.sent:
             return self._on_answer(self.request)
         if self._last is _IDENTIFY:
             return self._on_message()
         if self._last is self._read_id:
             return self._on_id()
-        if not ack.stored(self.link.buffer[0]):
-            return self._fail("eeprom")
+        flags = self.link.buffer[0]
+        if not ack.stored(flags):
+            return self._fail("eeprom" if flags & ack.EEPROM_ERROR else self._mode.refusal())
         self._write_next()
         return OTHER
+
+    def _on_failure(self, outcome: int) -> int:
+        asked = self.request and self.request.sent
+        if outcome == NO_WINDOW:
+            self._mode.tries = 0
+        elif outcome == NO_REPLY and not asked:
+            if self._last is _HITAG2_UID and not self._proven:
+                return self._read_with(_HITAG2_PAGE)
+            if self._last.code == "v":
+                return self._fail("wrong_type")
+        was_proven = self._proven
+        self._fail(_FAILURES[outcome])
+        if outcome == GARBLED and was_proven:
+            self.noise.notice()
+        return UNSURE
 
     def _on_message(self) -> int:
         reply = self._reply()
-        if not self.identity or self.identity.message.encode() != reply[:-1]:
-            self.identity = Identity(reply)
-        identity = self.identity
-        if identity.named_modes and identity.mode not in identity.named_modes:
-            return self._fail("garbled")
+        if max(text_of(reply)) > 0x7F:  # it is ASCII
+            self.noise.notice()
+        cause = self._mode.hear(reply)
+        identity = self.identity = self._mode.identity
+        if cause or not identity:
+            return self._fail(cause)
         self.link.window_ms = identity.window_ms
-        types = identity.tag_types()
-        if self.tag_type in types or (self.tag_type == "auto" and types):
-            self._tries = 0
-            self._mode = identity.mode
-            self._good_reply = b""
-            self._next = self._read_id = Command(commands.read_id(self._mode), self._mode)
+        if not self._mode.is_right:
+            self._write_next()
             return OTHER
-        self._writes = [] if self.tag_type == "auto" else identity.switch_to(self.tag_type)
-        if not self._writes:
-            return self._fail("wrong_type")
-        self._tries += 1
-        if self._tries & (self._tries - 1):  # only tries 1, 2, 4, 8...: the EEPROM wears out
-            return self._fail("eeprom")
-        self._write_next()
-        return OTHER
+        letter = self._letter = identity.mode
+        return self._read_with(
+            _HITAG2_UID if letter == HITAG2 else Command(commands.read_id(letter), letter)
+        )
 
     def _write_next(self) -> None:
-        self._next = Command(commands.program(*self._writes.pop(0))) if self._writes else _IDENTIFY
+        writes = self._mode.writes
+        self._next = Command(writes.pop(0)) if writes else _IDENTIFY
+
+    def _read_with(self, command: Command) -> int:
+        self._next = self._read_id = command
+        self._good_reply = b""
+        self._proven = False
+        self._page_polls = 0
+        return OTHER
 
     def _on_id(self) -> int:
-        flags, mifare = self.link.buffer[0], self._mode == MIFARE
-        if self.link.length > 1:
-            if not self._same_reply():
-                reply = self._reply()
-                tag = commands.tag_id(reply, self._mode)
-                if self._mode == READ_ONLY and not self._is_wanted(tag):
-                    return self._fail("wrong_type")
-                self._good_reply, self.tag = reply, tag
-            seen = TAG
-        elif ack.reader_fault(flags, mifare):
-            return self._fail("antenna")
-        elif flags & ack.SERIAL_ERROR:
-            return self._fail("serial_error")
-        elif flags & ack.TAG_OK:
-            seen = REFUSED
-        else:
-            seen = UNSURE if flags & ack.LISTED else NO_TAG
-        self._failures = 0
-        self.fault = ""
+        flags, mifare = self.link.buffer[0], self._letter == MIFARE
+        if flags & ack.SERIAL_ERROR and self._last is _HITAG2_UID and not self._proven:
+            return self._read_with(_HITAG2_PAGE)
+        seen = self._on_tag() if self.link.length > 1 else self._on_flags(flags, mifare)
+        self.noise.fade(self.link.length)
+        if flags != self._flags and ack.is_odd(flags, mifare):  # a flag that stays is no noise
+            self.noise.notice()
+        self._flags = flags
         return seen
+
+    def _on_tag(self) -> int:
+        if not self._same_reply():
+            reply = self._reply()
+            tag = commands.tag_id(reply, self._letter)
+            if self._letter == READ_ONLY and not self._is_wanted(tag):
+                return self._fail("wrong_type")
+            self._good_reply, self.tag = reply, tag
+        self._succeed()
+        return TAG
+
+    def _on_flags(self, flags: int, mifare: bool) -> int:
+        if ack.reader_fault(flags, mifare):
+            return self._fail("antenna")
+        if flags & ack.SERIAL_ERROR:
+            return self._fail("serial_error")
+        self._succeed()
+        if self._last is _HITAG2_PAGE:
+            self._page_polls += 1
+            if self._page_polls == _POLLS_TO_RETRY_UID:
+                self._read_with(_HITAG2_UID)
+        if flags & ack.TAG_OK:
+            return REFUSED
+        return UNSURE if flags & ack.LISTED else NO_TAG
 
     def _is_wanted(self, tag: bytes) -> bool:
         """Only an ID's length tells the read-only types apart. Under auto, five bytes that start
@@ -148,47 +176,48 @@ class Reader:
             return len(tag) == 16 or tag[:2] != commands.MCRF200_HEADER
         return len(tag) == _ID_SIZES[self.tag_type]
 
+    def _succeed(self) -> None:
+        self._failures = 0
+        self._proven = True
+        self.fault = ""
+
     def _fail(self, cause: str) -> int:
         self.errors += 1
         self._failures += 1
         if self._failures >= _FAILURES_TO_FAULT or cause == "no_cts":
             self.fault = cause
-        self._next = _IDENTIFY
+        from_noise = self.noise.extra_reads and cause in _FROM_NOISE and self._last is self._read_id
+        if self.fault or not from_noise:
+            self._next = _IDENTIFY
+            self._proven = False
         return UNSURE
 
-    def _send_request(self, request: Request, tag_read: bool) -> None:
-        if request.tag and (
-            (self._last is _IDENTIFY and not self.fault) or not self.link.is_fresh()
-        ):
-            return  # a poll comes next
-        identity = self.identity
-        if request.tag and not (tag_read and request.tag == self.tag):
-            self._finish(request, "other_tag" if tag_read else "no_tag")
-        elif not identity or request.version not in ("", identity.version):
-            self._finish(request, "other_module")
-        else:
-            try:
-                self._asked = Command(request.data, identity.mode)
-            except ValueError:
-                self._finish(request, "bad_command")
-                return
-            request.sent = self.link.send(self._asked)
-            if request.sent:
-                self._last = self._asked
+    def _tend(self, request: Request, outcome: int, seen: int) -> None:
+        """Send the request if it may go, and else the reader's own next command."""
+        link = self.link
+        if outcome in _FAILURES and seen == UNSURE:
+            request.finish(_FAILURES[outcome])
+        elif outcome == REPLY and not request.done:
+            poll_next = (seen == OTHER or self._last is _IDENTIFY) and not self.fault
+            if not request.tag or (link.is_fresh() and not poll_next):
+                request.clear(self.identity, self.tag if seen == TAG else b"")
+        if not request.done and not request.sent:
+            request.wait(link)
+        if request.done:
+            self.request = None
+        command = self._next if request.done else request.command or self._next
+        if link.send(command):
+            self._last = command
+            request.sent = request.sent or command is request.command
 
     def _on_answer(self, request: Request) -> int:
         request.reply = self._reply()
-        self._finish(request, "")
+        request.finish("")
         if self._last.code == "z":
             return self._on_message()
-        if self._last.code in "vF" or request.data[:2] == b"P\x11":  # these can change the mode
+        if any(request.data.startswith(start) for start in _MODE_COMMANDS):
             self._next = _IDENTIFY
         return OTHER
-
-    def _finish(self, request: Request, error: str) -> None:
-        request.error = error
-        request.done = True
-        self.request = None
 
     def _reply(self) -> bytes:
         return bytes(self.link.buffer[: self.link.length])

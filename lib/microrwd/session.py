@@ -7,8 +7,8 @@
 
 from . import ack, commands, eeprom, memory
 from .commands import HITAG1, HITAG2, MIFARE
-from .identity import H1_WIEGAND, QT, TYPES, Identity
-from .reader import Request
+from .identity import H1_WIEGAND, QT, TYPES, Identity, text_of
+from .request import Request
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -22,6 +22,7 @@ _CAUSES = {
     "no_cts": "the module opens no window on CTS",
     "no_reply": "the module does not reply",
     "garbled": "the module's replies are garbled",
+    "timeout": "the module opens no window that a command can use",
 }
 
 
@@ -36,6 +37,13 @@ def flags(byte: int, mifare: bool) -> dict[str, bool]:
 
 def _command(code: str, argument: int) -> bytes:
     return code.encode() + bytes((argument,))
+
+
+def _is_unknown(request: Request) -> bool:
+    """True if the module answered as it does to a command that it lacks."""
+    if request.error:
+        return request.error == "no_reply"
+    return bool(request.reply[0] & ack.SERIAL_ERROR)
 
 
 class ModuleError(Exception):
@@ -56,6 +64,7 @@ class Session:
         self._exchange = exchange
         self._tag = tag
         self._chip = chip
+        self.lockout = ""  # if the last write has worked but could not be read back, why not
         self.identity = Identity(self._read(commands.MESSAGE))
         self._mifare = self.identity.mode == MIFARE
 
@@ -63,8 +72,7 @@ class Session:
         return flags(self._read(b"S")[0], self._mifare)
 
     def uid(self) -> bytes:
-        mode = self.identity.mode
-        found = commands.tag_id(self._succeeded(self._read(commands.read_id(mode))), mode)
+        found = commands.tag_id(self._succeeded(self._read_id()), self.identity.mode)
         self._tag = self._tag or found
         if found != self._tag:
             raise ModuleError(f"tag {found.hex().upper()} is in the field, not the one named")
@@ -107,7 +115,8 @@ class Session:
                 raise ValueError(f"page 1 reads {old.hex().upper()}: is CON0 first or last?")
             data = memory.compose(chip, old, data, con0)
         self._guard(memory.danger(chip, page, old, data), force)
-        self._write(_command("W", page) + data, _command("R", page))
+        lockout = memory.lockout(chip, page, old, data, con0)
+        self._write(_command("W", page) + data, _command("R", page), lockout)
         return data
 
     def write_block(self, page: int, data: bytes, force: bool = False) -> None:
@@ -120,24 +129,28 @@ class Session:
         self._write(_command("w", page) + data, _command("r", page))
 
     def set_type(self, tag_type: str) -> None:
-        writes = self.identity.switch_to(tag_type)
-        if not writes:
-            raise ValueError(f"a {self.identity.version} module cannot be set to {tag_type}")
-        self.program(writes[:-1])
-        self._store(_command("v", writes[-1][1]))
+        version, number = self.identity.version, TYPES[tag_type].number
+        cannot = ValueError(f"a {version} module cannot be set to {tag_type}")
+        if not self.identity.switch_commands(tag_type):
+            raise cannot
+        if version == QT:
+            self.program(self.identity.switch_to(tag_type)[:-1])
+            self._store(commands.reader_type(number))
+        elif _is_unknown(self._ask(commands.reader_type(number))):
+            raise cannot
         self.identity = Identity(self._read(commands.MESSAGE))
         if self.identity.mode != TYPES[tag_type].mode:
             raise ModuleError(f"the module did not stay set to {tag_type}")
 
     def set(self, name: str, value: str) -> None:
-        self.program(eeprom.setting(self.identity.version, name, value))
+        self.program(eeprom.setting(self.identity.version, name, value, self.identity.mode))
 
     def set_list(self, codes: list[bytes]) -> None:
         self.program(eeprom.tag_list(self.identity.version, codes))
 
     def program(self, writes: list[tuple[int, int]]) -> None:
         """Store writes that came from `microrwd.eeprom`, in order."""
-        eeprom.require_map(self.identity.version)
+        eeprom.require_map(self.identity.version, self.identity.mode)
         for address, value in writes:
             self._store(commands.program(address, value))
 
@@ -145,8 +158,7 @@ class Session:
         """Only later QTs know this command, and none acknowledges it."""
         if self.identity.version != QT:
             raise ValueError(f"only a QT has a factory reset; this is {self.identity.version}")
-        request = Request(b"F\x55\xaa", version=QT)
-        self._exchange(request)
+        request = self._ask(b"F\x55\xaa")
         if not request.sent or request.error == "garbled":
             raise ModuleError("the module did not take the reset; early QTs do not have it")
 
@@ -168,13 +180,28 @@ class Session:
         if danger and not force:
             raise DangerError(f"this can lock or ruin the tag for good: {danger}")
 
+    def _ask(self, data: bytes) -> Request:
+        """One exchange, with this module only."""
+        request = Request(data, version=self.identity.version)
+        self._exchange(request)
+        return request
+
+    def _read_id(self) -> bytes:
+        """An early Hitag 2 module lacks `U`, and gives the ID as page 0."""
+        mode = self.identity.mode
+        if mode == HITAG2 and _is_unknown(self._ask(commands.READ_UID)):
+            return self._read(commands.READ_PAGE_0)
+        return self._read(commands.read_id(mode))
+
     def _read(self, data: bytes, tag: bytes = b"") -> bytes:
         last, cause = None, ""
         for _ in range(_TRIES):
             request = Request(data, tag)
             self._exchange(request)
-            if request.error == "no_cts":
-                raise ModuleError(_CAUSES["no_cts"])
+            if request.error in ("no_cts", "timeout"):
+                raise ModuleError(_CAUSES[request.error])
+            if data == commands.MESSAGE:
+                request.reply = text_of(request.reply)
             if request.error:
                 cause = _CAUSES.get(request.error, request.error)
             elif request.reply == last:
@@ -201,7 +228,8 @@ class Session:
             raise ModuleError("the tag has gone, or does not take the module's rwd_password")
         raise ModuleError(_CAUSES["no_tag"])
 
-    def _write(self, write: bytes, read_back: bytes) -> None:
+    def _write(self, write: bytes, read_back: bytes, lockout: str = "") -> None:
+        self.lockout = ""
         request = Request(write, self.uid())
         self._exchange(request)
         if not request.sent:
@@ -209,13 +237,25 @@ class Session:
         try:
             found = self._data(read_back)
         except ModuleError as error:
+            if lockout and self._took(request):
+                self.lockout = lockout
+                return
             raise ModuleError(f"the write was sent once, but cannot be read back: {error}")
         if found != write[2:]:
             raise ModuleError("the tag does not hold what was written: the page may be locked")
 
+    def _took(self, write: Request) -> bool:
+        """After a write that shuts the module out: it was acknowledged, or if the reply was lost,
+        the tag is still there and so has stopped taking the old password."""
+        if not write.error:
+            return ack.succeeded(write.reply[0], False)
+        try:
+            return bool(self.uid())
+        except ModuleError:
+            return False
+
     def _store(self, data: bytes) -> None:
-        request = Request(data, version=self.identity.version)
-        self._exchange(request)
+        request = self._ask(data)
         if request.error or not ack.stored(request.reply[0]):
             cause = _CAUSES.get(request.error, "the module reports an error")
             raise ModuleError(f"the EEPROM is only partly written, so do it again: {cause}")

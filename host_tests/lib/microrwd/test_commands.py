@@ -53,7 +53,7 @@ def test_any_accepted_message_is_printable(first, rest):
     if accepts(b"z", "", reply):
         assert Identity(reply).message.isprintable()
     else:
-        assert not first or len(reply) < 11
+        assert not first
 
 
 @pytest.mark.parametrize("request_", [b"", b"R", b"SS", b"P\0", b"w\x10" + bytes(12), b"Q", b"w"])
@@ -86,6 +86,10 @@ def test_every_acknowledge_flag():
         ("b IDE RWD H1 WD (SEC1 V1.20) 19/07/09", "h1_wiegand", 10, ["hitag1"]),
         ("b IDE RWD H1 (SEC1 V1.20) 19/07/09", "single_type", 10, ["hitag1"]),
         ("b IDE RWD H1 (SEC_COM_LP V1.20)", "low_power", 6, ["hitag1"]),
+        ("b IDE MTRW H1 (MTRW125-87LP V1.01 02/06/15)", "low_power", 6, ["hitag1"]),
+        ("a IDE MTRW H2 (MTRW_LP  V1.xx) DD/MM/YY) Copyright", "low_power", 6, ["hitag2"]),
+        ("m IDE RWD Mifare (SECMF_LP V1.20)", "mifare", 6, ["mifare"]),
+        ("b IDE RWD H1 (SEC_NEW V2.00)", "unknown", 10, ["hitag1"]),
         ("m IDE RWD Mifare (SECMF V1.20)", "mifare", 10, ["mifare"]),
         ("x something else", "unknown", 10, []),
     ],

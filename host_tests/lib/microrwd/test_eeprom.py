@@ -55,6 +55,18 @@ def test_a_setting_that_the_module_lacks_or_cannot_hold_is_refused(version, name
         eeprom.setting(version, name, value)
 
 
+def test_a_single_type_hitag2_module_has_its_passwords_elsewhere_and_nothing_else():
+    def writes(name, value, mode="a"):
+        return dict(eeprom.setting("single_type", name, value, mode))
+
+    assert writes("rwd_password", "4D494B52") == dict(enumerate(b"MIKR", 4))
+    assert writes("tag_password", "AA4854") == dict(enumerate(b"\xaaHT", 9))
+    with pytest.raises(ValueError, match="has no seed"):  # a QT's is where its password is
+        writes("seed", "01020304")
+    with pytest.raises(ValueError, match="only a QT"):
+        writes("rwd_password", "4D494B52", "b")
+
+
 @pytest.mark.parametrize(("version", "start", "size"), [("qt", 20, 256), ("h1_wiegand", 12, 128)])
 def test_a_full_list_fills_the_eeprom_and_one_more_is_refused(version, start, size):
     full = [number.to_bytes(4) for number in range((size - start) // 4)]

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from microrwd import link as outcomes
 from microrwd.commands import Command
 from microrwd.link import Link
-from microrwd.reader import TAG, Reader
+from microrwd.reader import TAG, Reader, Request
 
 READ = Command(b"R\0", "c")
 REPLY = bytes.fromhex("D62C07539AB4")
@@ -79,6 +79,25 @@ def test_anything_but_exactly_one_reply_fails(reply, outcome):
     wire.ask()
     seen = [wire.tick(1, reply), wire.tick(0), wire.tick(1), wire.tick(0)]
     assert [result for result in seen if result] == [outcome]
+
+
+@pytest.mark.parametrize(("tail", "outcome"), [(b"", outcomes.REPLY), (b"\0", outcomes.GARBLED)])
+def test_a_reply_that_runs_into_its_window_is_judged_once_the_wire_is_quiet(tail, outcome):
+    wire = Wire()
+    wire.ask()
+    seen = [wire.tick(1, REPLY[:3])] + [wire.tick(0, bytes((byte,))) for byte in REPLY[3:] + tail]
+    seen += [wire.tick(cts) for cts in (0, 0, 0, 1, 0)]
+    assert [result for result in seen if result] == [outcome]
+
+
+def test_a_request_that_no_window_lets_through_has_a_deadline():
+    wire = Wire()
+    reader = Reader(wire.link)
+    wire.poll = reader.poll
+    reader.request = request = Request(b"S")
+    while not request.done and wire.now < 20_000:
+        wire.tick(1, ms=50), wire.tick(0, ms=50)  # each window is seen too late
+    assert request.error == "timeout" and not wire.writes and wire.now < 6200
 
 
 def test_the_wait_for_a_reply_is_bounded():

@@ -109,7 +109,7 @@ def test_a_write_whose_reply_is_lost_is_not_repeated(bench):
 
 def test_a_locked_page_is_reported(bench):
     session, rig = bench("hitag2")
-    session.write_page(3, bytes.fromhex("26AA4854"))  # bit 5 can be cleared again
+    session.write_page(3, bytes.fromhex("26AA4854"), force=True)  # bit 5 can be cleared again
     with pytest.raises(ModuleError, match="locked"):
         session.write_page(4, DATA)
 
@@ -122,6 +122,8 @@ def test_a_locked_page_is_reported(bench):
         ("hitag2", 3, "0EAA4854", "mode bits"),
         ("hitag2", 3, "46AA4854", "for good"),
         ("hitag2", 3, "86AA4854", "for good"),
+        ("hitag2", 3, "26AA4854", "other than 06"),
+        ("hitag2", 3, "16AA4854", "other than 06"),
         ("hitag2", 3, "06010203", "password"),
         ("hitag1", 1, "FF270000", "one-time"),
         ("hitag1", 15, "01020304", "reserved"),
@@ -153,6 +155,60 @@ def test_hitag2_passwords(bench):
         session.read_page(4)
     session.set("tag_password", b"XYZ".hex())
     assert session.read_page(4) == bytes(4)
+
+
+@pytest.mark.parametrize("reply_lost", [False, True])
+@pytest.mark.parametrize(
+    ("page", "data", "setting"), [(1, b"ABCD", "rwd_password"), (3, b"\x06XYZ", "tag_password")]
+)
+@pytest.mark.parametrize("version", ["qt", "single_type"])
+def test_a_password_change_that_worked_is_a_success(
+    bench, version, page, data, setting, reply_lost
+):
+    session, rig = bench("hitag2", version)
+    rig.module.distort = lambda command, reply: b"" if reply_lost and command[0] == 0x57 else reply
+    session.write_page(page, data, force=True)
+    assert rig.module.tag.pages[page] == data and setting in session.lockout
+    session.set(setting, data.lstrip(b"\x06").hex())
+    assert session.read_page(page) == data
+
+
+def test_a_password_change_that_did_not_work_is_a_failure(bench):
+    session, rig = bench("hitag2")
+    rig.module.tag.pages[3] = bytes.fromhex("46AA4854")  # page 3 is locked
+    with pytest.raises(ModuleError, match="locked"):
+        session.write_page(3, b"\x46XYZ", force=True)
+
+
+def test_nor_is_one_whose_tag_left_before_the_write(bench):
+    session, rig = bench("hitag2")
+    rig.module.distort = lambda command, reply: b"\xc0" if command[0] == 0x57 else reply
+    with pytest.raises(ModuleError, match="cannot be read back"):
+        session.write_page(1, b"ABCD", force=True)
+
+
+@pytest.mark.parametrize("silent", [False, True])
+def test_a_hitag2_module_without_u_reads_and_writes(bench, silent):
+    def age(request, rig):
+        rig.module.processor.knows_uid, rig.module.processor.ignores_unknown = False, silent
+
+    session, rig = bench("hitag2", before=age)
+    session.write_page(4, DATA)
+    assert rig.module.tag.pages[4] == DATA
+
+
+@pytest.mark.parametrize("gap_us", [-3000, 30_000, 100_000])
+@pytest.mark.parametrize("version", ["qt", "low_power_quad"])
+def test_a_write_whenever_the_window_opens(bench, version, gap_us):
+    session, rig = bench("hitag2", version, lambda _, rig: setattr(rig.module, "gap_us", gap_us))
+    session.write_page(4, DATA)
+    assert rig.module.processor.tag_writes == [(rig.module.tag.uid, 4)]
+
+
+def test_a_low_power_quad_is_switched_with_v_alone(bench):
+    session, rig = bench(version="low_power_quad")
+    session.set_type("em4100")
+    assert (rig.module.processor.type_writes, rig.module.processor.writes) == ([3], [])
 
 
 def test_encryption_is_transparent_and_depends_on_the_seed(bench):
