@@ -145,10 +145,11 @@ def _mean_ms(rig: Rig) -> float:
     return round(mean(waits) / 1000, 1)
 
 
-def _least_ms() -> float:
+def _least_ms(delay: int) -> float:
     """The same for a driver that takes no time at all, run against the same model."""
     clock, waits = VirtualClock(), []
     module = Module(clock, Processor("qt", "em4100"))
+    module.processor.eeprom[0] = delay
     module.on_cts = lambda busy: busy or [module.receive(byte) for byte in b"R\0"]
     module.power(True)
     for arrived in _arrival_times(module, lambda ms: clock.advance(ms * 1000)):
@@ -159,9 +160,17 @@ def _least_ms() -> float:
 
 
 def arrival(runtime: str) -> Iterator[Figure]:
-    yield Figure("tag to first pulse, the bridge, mean ms", _mean_ms(Rig(runtime).boot()))
+    """At the factory's polling delay, and with none."""
+    rig = Rig(runtime, Config({"repeat_ms": 0})).boot()  # so that one tag will do
+    for delay in (20, 0):
+        name = f"tag to first pulse, delay {delay * 2.5:g} ms"
+        rig.module.processor.eeprom[0] = delay
+        rig.settle()
+        rig.controller.frames.clear()
+        yield Figure(f"{name}, the bridge, mean ms", _mean_ms(rig))
+        if runtime == "micropython":
+            yield Figure(f"{name}, the least possible, mean ms", _least_ms(delay))
     if runtime == "micropython":
-        yield Figure("tag to first pulse, the least possible, mean ms", _least_ms())
         rig = Rig(runtime, changed=_script(runtime, "fixed_wait.py")).boot()
         yield Figure("tag to first pulse, a fixed 150 ms wait, mean ms", _mean_ms(rig))
 

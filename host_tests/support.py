@@ -96,3 +96,11 @@ def served(rig, port=0, paced=False):
 def bridge(processor=None, **settings):
     """A bridge on the host engine, ready."""
     return Rig("host", Config(settings), processor).boot()
+
+
+def type_keys(rig, keys, down_ms=40, up_ms=40):
+    for key in keys:
+        rig.keypad.down.add(key)
+        rig.run(down_ms)
+        rig.keypad.down.discard(key)
+        rig.run(up_ms)

@@ -7,6 +7,10 @@ if TYPE_CHECKING:
 # Sources
 ANTENNA, KEYPAD, CONSOLE, SIGNAL = "antenna", "keypad", "console", "signal"
 
+# Any later, a credential would open the door for whoever comes next. It is 3 s, less the time
+# that a turn of the loop can take.
+STALE_MS = 2950
+
 
 class Credential:
     """`kind` and `value` are one of these:
@@ -22,10 +26,12 @@ class Credential:
         self.kind = kind
         self.value = value
         self.tag: str = value.hex().upper() if source == ANTENNA else ""  # as events show it
+        self.age_ms = 0  # since it was given, or for a tag since it was last read
         # The door's findings
         self.listed = False
         self.denial = ""  # why it opens nothing
         # The output's. Nothing calls a source back: one that cares keeps this and looks.
         self.frames: list[str] = []
         self.packed: Any = None  # the frames as the hardware takes them, once it is prepared
+        self.span_ms = 0  # from the start of its first frame to that of its last
         self.dropped = False

@@ -47,7 +47,7 @@ class Pace:
     def sleep_ms(self, console_busy: bool) -> int:
         if self.is_listening and self._link.length > _SLEEPY_BYTES:
             return 0
-        if self._confirming or self.lines_ms or console_busy:
+        if self._confirming or self.lines_ms or console_busy or self._link.is_pressed():
             return _BUSY_SLEEP_MS
         return self._link.window_ms // _POLLS_A_WINDOW
 

@@ -48,11 +48,12 @@ class Running:
         self._collector = collector
         self._presence = presence
         presence.start(settings["confirm_reads"])
+        presence.repeat_ms = settings["repeat_ms"]
 
         pins = settings["pins"]
         uart = port.uart(settings["uart"], pins["tx"].gpio, pins["rx"].gpio)
         link = Link(uart, port.input(pins["cts"].gpio, False), port.ticks_ms)
-        self.reader = Reader(link, settings["tag_type"])
+        self.reader = Reader(link, settings["tag_type"], presence.noise)
         self._pace = Pace(link)
         self._panel = Panel(port, settings)
         self._output: Output = WiegandOutput(port, console, settings, encoder)
@@ -60,7 +61,7 @@ class Running:
 
         # The sources
         self._antenna = Antenna(self.reader, presence, console)
-        self._commission = Commission(settings, self.reader, self._antenna, self._door)
+        self._commission = Commission(settings, self._antenna, self._door)
         self._signals = Signals(settings, console)
         self._keypad: Keypad | None = None
         if settings["keypad"] != "off":
@@ -118,4 +119,5 @@ class Running:
                 return
         except ValueError:  # a PIN that is too long for the format
             pass
+        typed.dropped = True
         self._panel.refuse()

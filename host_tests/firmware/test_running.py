@@ -60,18 +60,6 @@ def test_a_held_tag_gives_one_exact_frame(rig):
 
 
 @only("host")
-def test_two_missed_reads_are_not_a_new_showing_but_three_are(rig):
-    for shown, count in ((ALICE, 4), (None, 2), (ALICE, 5)):
-        rig.module.tag = shown
-        reads(rig, count)
-    assert rig.frames == [ALICE_FRAME]
-    for shown, count in ((None, 3), (ALICE, 4)):
-        rig.module.tag = shown
-        reads(rig, count)
-    assert rig.frames == [ALICE_FRAME] * 2
-
-
-@only("host")
 def test_one_read_is_not_enough(rig):
     reads(rig, 1)
     for shown in (ALICE, BOB, ALICE, None, ALICE, None):

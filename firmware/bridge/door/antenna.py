@@ -2,16 +2,19 @@
 
 from microrwd.reader import NO_TAG, OTHER, REFUSED, TAG
 
-from ..credential import ANTENNA, Credential
+from ..credential import ANTENNA, STALE_MS, Credential
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from microrwd.reader import Reader
+    from microrwd.reader import Reader, Request
 
     from ..console import Console
     from .presence import Presence
+
+_H1_OUTPUT_AT = 1  # in the module's EEPROM
+_FIRST_SECRET_AT = 8  # from here on are the tag's password and the list
 
 
 class Antenna:
@@ -22,9 +25,10 @@ class Antenna:
         self.is_ready = False  # a module has answered, and is set for the right tags
         self.is_confirmed = False  # the credential that `hear` last gave
         self._credential: Credential | None = None
+        self._request: Request | None = None
         self._last_tag = ""
-        self._cycle_ms = 0  # of the last poll that found no tag
-        self._first_read_ms = 0  # of the last that found a new one
+        self._cycle_ms = self._delay_ms = 0  # of the last poll that found no new tag
+        self._first_read_ms = 0  # of the last that found one
         self._refused = False  # the last tag, by the module's own list
 
     def hear(self, seen: int) -> "Credential | None":
@@ -32,17 +36,22 @@ class Antenna:
         until it is taken."""
         reader, console = self._reader, self._console
         credential = None
-        if seen == TAG:
+        if seen == TAG and reader.link.exchange_ms < STALE_MS:
             credential = self._on_tag(reader.tag)
         elif seen == NO_TAG:
-            self._presence.absent()
-            self._cycle_ms = reader.link.cycle_ms
+            self._presence.absent(reader.link.period_ms)
+            self._time_poll()
         elif seen == REFUSED:
+            self._time_poll()
             if self._presence.refused():
                 self._refused = True
                 console.emit("denial", reason="module_list")
         elif seen != OTHER:
             self._presence.unsure()
+        if self._request and self._request.done:
+            self._on_answer(self._request)
+        if reader.fault == "no_cts":  # another module may come in its place
+            self._refused, self._first_read_ms = False, 0
         if not self.is_ready and reader.identity and reader.is_polling():
             self.is_ready = True
             console.emit("ready", module=reader.identity.version)
@@ -55,27 +64,53 @@ class Antenna:
         self._last_tag = credential.tag
         self._credential = None
 
+    def ask(self, request: "Request") -> None:
+        """Fit a command of the console's in between two polls."""
+        self._request = self._reader.request = request
+
     def status(self) -> "dict[str, Any]":
-        identity = self._reader.identity
+        identity, noise = self._reader.identity, self._presence.noise
         return {
             "ready": self.is_ready,
             "module": identity and identity.version,
             "reads": identity and identity.tag_types(),
             "cycle_ms": self._cycle_ms,
+            "delay_ms": self._delay_ms,
             "first_read_ms": self._first_read_ms,
             "errors": self._reader.errors,
+            "noisy": noise.extra_reads > 0,
+            "noise": noise.signs(),
+            "reads_needed": self._presence.reads_needed(),
             "refused": self._refused,
             "last_tag": self._last_tag,
         }
 
     def _on_tag(self, tag: bytes) -> "Credential | None":
-        first = not self._presence.is_confirming
-        self.is_confirmed = self._presence.read(tag)
-        if not self._presence.is_confirming:
+        presence, link = self._presence, self._reader.link
+        first = not presence.is_confirming
+        # The module may have read the tag at any time since it was asked.
+        self.is_confirmed = presence.read(tag, link.period_ms, link.exchange_ms)
+        if not presence.is_confirming:
+            self._time_poll()
+        if tag != presence.candidate:
             return None
         self._refused = False
         if first:
-            self._first_read_ms = self._reader.link.cycle_ms
+            self._first_read_ms = link.cycle_ms
         if not self._credential or self._credential.value != tag:
             self._credential = Credential(ANTENNA, "tag", tag)
+        self._credential.age_ms = link.exchange_ms
         return self._credential
+
+    def _time_poll(self) -> None:
+        link = self._reader.link
+        self._cycle_ms, self._delay_ms = link.cycle_ms, link.delay_ms
+
+    def _on_answer(self, request: "Request") -> None:
+        """Forget what a write to the module's EEPROM may have made untrue."""
+        self._request = None
+        code = request.data[:1] if request.sent else b""
+        if code == b"F" or (code == b"P" and request.data[1] >= _FIRST_SECRET_AT):
+            self._refused = False
+        if code == b"P" and request.data[1] == _H1_OUTPUT_AT:
+            self._first_read_ms = 0

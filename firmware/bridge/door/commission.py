@@ -1,5 +1,6 @@
 """What the console can ask of a running bridge. A bad request raises ValueError."""
 
+from microrwd import is_blank
 from microrwd.reader import Request
 
 from ..credential import CONSOLE, Credential
@@ -8,8 +9,6 @@ from .door import FULL, HELD
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
-
-    from microrwd.reader import Reader
 
     from .antenna import Antenna
     from .door import Door
@@ -23,11 +22,8 @@ _REFUSALS = {
 
 
 class Commission:
-    def __init__(
-        self, settings: "dict[str, Any]", reader: "Reader", antenna: "Antenna", door: "Door"
-    ) -> None:
+    def __init__(self, settings: "dict[str, Any]", antenna: "Antenna", door: "Door") -> None:
         self._settings = settings
-        self._reader = reader
         self._antenna = antenna
         self._door = door
 
@@ -48,7 +44,7 @@ class Commission:
         """Hand a command to the reader. Its answer comes in a later turn."""
         version = str(request.get("version", ""))
         command = Request(_bytes(request, "bytes"), _bytes(request, "tag"), version)
-        self._reader.request = command
+        self._antenna.ask(command)
         return command
 
 
@@ -61,6 +57,8 @@ def _credential(request: "dict[str, Any]") -> Credential:
         tag = _bytes(request, "tag")
         if len(tag) not in _ID_SIZES:
             raise ValueError("a tag has 4, 5, 7 or 16 bytes")
+        if is_blank(tag):
+            raise ValueError("an ID of all zeros or all ones is a blank tag's, and is never sent")
         return Credential(CONSOLE, kind, tag)
     if type(request[kind]) is not int:
         raise ValueError(kind + " must be a whole number")

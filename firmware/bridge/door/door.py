@@ -1,5 +1,7 @@
 """The one place that decides what becomes of a credential."""
 
+from microrwd import is_blank
+
 from ..credential import ANTENNA, CONSOLE, SIGNAL
 
 TYPE_CHECKING = False
@@ -40,7 +42,9 @@ class Door:
         only to send. Raises ValueError for a number that does not fit the format."""
         if credential.packed is not None:
             return
-        if credential.source == ANTENNA and self._allowed:
+        if credential.source == ANTENNA and is_blank(credential.value):
+            credential.denial = "blank"
+        elif credential.source == ANTENNA and self._allowed:
             credential.listed = self._allowed.has(credential.value)
             credential.denial = "" if credential.listed else "not_listed"
         self._output.prepare(credential)
@@ -49,7 +53,7 @@ class Door:
         self.prepare(credential)
         if self._panel.hold and credential.source in (ANTENNA, CONSOLE):
             return HELD
-        if not self._output.has_room(credential):
+        if not self._output.has_room():
             return FULL
         if credential.source == ANTENNA:
             self._decide_on_tag(credential)
@@ -70,7 +74,7 @@ class Door:
 
     def _decide_on_tag(self, tag: "Credential") -> None:
         self._console.emit("tag", tag=tag.tag)
-        if not tag.denial or self._send_denied:
+        if not tag.denial or (self._send_denied and tag.denial == "not_listed"):
             self._output.send(tag)
         if tag.denial:
             self._console.emit("denial", tag=tag.tag, reason=tag.denial)

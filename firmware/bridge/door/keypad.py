@@ -28,13 +28,14 @@ class Keypad:
         self._matrix: Matrix | None = None
         self._retry_ms = self._entry_ms = 0
         self._entry = ""
+        self._burst: Credential | None = None  # the last key of an entry that is sent key by key
 
     def step(self, elapsed: int) -> "Credential | None":
         """A key or a PIN that has just been typed."""
-        if self._entry:
+        if self._entry or self._burst:
             self._entry_ms -= elapsed
             if self._entry_ms <= 0:
-                self._entry = ""
+                self._entry, self._burst = "", None
         pressed = self._scan(elapsed)
         if pressed == UNKNOWN:
             self._enter(_SPOILT)
@@ -70,7 +71,7 @@ class Keypad:
 
     def _on_key(self, key: str) -> "Credential | None":
         if self._settings["keypad_mode"] != "pin":
-            return Credential(KEYPAD, "key", _CODES.index(key))
+            return self._on_burst(key)
         if key == "#":
             entry, self._entry = self._entry, ""
             if entry.isdigit():
@@ -81,6 +82,17 @@ class Keypad:
         else:  # a letter, or a digit too many, spoils the entry: it is never just left out
             self._enter(self._entry + key if len(self._entry) < _MOST_DIGITS else _SPOILT)
         return None
+
+    def _on_burst(self, key: str) -> "Credential | None":
+        """Once a key has been dropped, the rest of that entry would be another PIN."""
+        burst = Credential(KEYPAD, "key", _CODES.index(key))
+        burst.dropped = self._burst is not None and self._burst.dropped
+        self._burst = None if key in "*#" else burst
+        self._enter("")
+        if burst.dropped:
+            self._panel.refuse()
+            return None
+        return burst
 
     def _enter(self, entry: str) -> None:
         self._entry = entry

@@ -1,61 +1,128 @@
-"""When a tag counts: once for each time that it is shown."""
+"""When a tag counts: once its reads prove it, and once for each time that it is shown."""
+
+from microrwd.noise import Noise, is_near
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ..credential import Credential
 
-RELEASE_READS = 3  # empty reads before a tag has gone; one or two are a missed read
+RELEASE_READS = 3  # without a tag, before it can have gone; one or two are a missed read
+_REMEMBERED = 16  # tags
+_LOOKALIKE_READS = 2  # more, for an ID that is a few bits from that of a tag in the field
+
+
+class _Showing:
+    """A tag that has counted and not yet gone."""
+
+    def __init__(self, credential: "Credential") -> None:
+        self.credential = credential
+        self.misses = 0
+        self.away_ms = 0
 
 
 class Presence:
-    """Only a clean "no tag" is evidence of absence. A fault says nothing either way, so a tag that
-    is held through one is not sent again."""
+    """A tag is away only from one clean sight of the field without it to the next. A fault says
+    nothing either way, nor does an ID that is not yet proven, so a tag that is held through them
+    is not sent again. `period_ms` is always the time since the exchange before."""
 
     def __init__(self) -> None:
-        self._held: Credential | None = None  # the tag that has counted and not yet gone
-        self._misses = 0
+        self.noise = Noise()
+        self.repeat_ms = 0
+        self._showings: list[_Showing] = []
+        self._empty_reads = 0
         self._refusals = 0
-        self._candidate = b""
-        self._reads = 0  # of the candidate, in a row
+        self.candidate = b""  # the new ID that is being proven
+        self._reads = 0  # of it
+        self._lookalike = False
+        self._clean = False  # the last sight of the field
         self.start(2)
 
     def start(self, confirm_reads: int) -> None:
         self._confirm_reads = confirm_reads
         self.unsure()
 
-    def read(self, tag: bytes) -> bool:
+    def reads_needed(self) -> int:
+        return self._confirm_reads + self.noise.extra_reads
+
+    def read(self, tag: bytes, period_ms: int, age_ms: int) -> bool:
         """True if the tag counts now, and at each further read until it is taken."""
-        self._misses = 0
-        if self._held and tag == self._held.value and not self._held.dropped:
-            self.unsure()
-            return False
-        reads = self._reads + 1 if tag == self._candidate else 1
-        self._candidate = tag
-        self._reads = min(reads, self._confirm_reads)
+        self._empty_reads = 0
+        for showing in self._showings:
+            if showing.credential.value == tag and not showing.credential.dropped:
+                self._read_again(showing, period_ms, age_ms)
+                return False
+        self._clean = False
         self.is_confirming = True
-        return reads >= self._confirm_reads
+        if tag != self.candidate and not self._replace_candidate(tag):
+            return False
+        needed = self.reads_needed() + (_LOOKALIKE_READS if self._lookalike else 0)
+        self._reads = min(self._reads + 1, needed)
+        return self._reads == needed
 
     def take(self, credential: "Credential") -> None:
-        self._held = credential
+        for showing in self._showings:
+            showing.misses = RELEASE_READS
+        self._showings = [
+            showing
+            for showing in self._showings[1 - _REMEMBERED :]
+            if showing.away_ms < self.repeat_ms and not showing.credential.dropped
+        ] + [_Showing(credential)]
         self.unsure()
 
-    def absent(self) -> None:
-        self.unsure()
-        self._misses = min(self._misses + 1, RELEASE_READS)
-        if self._misses == RELEASE_READS:
-            self._held = None
+    def absent(self, period_ms: int) -> None:
+        self._look(period_ms)
+        self._empty_reads = min(self._empty_reads + 1, RELEASE_READS)
+        if self._empty_reads == RELEASE_READS:
             self._refusals = 0
 
     def refused(self) -> bool:
         """The module's own list has refused a tag, whose ID it keeps to itself. True once for each
         showing, at the second refusal: one may be a flipped bit."""
         self.unsure()
-        self._misses = 0
+        self._empty_reads = 0
         self._refusals = min(self._refusals + 1, 3)
         return self._refusals == 2
 
     def unsure(self) -> None:
-        """Whatever has been read so far is not "in a row" with the next."""
-        self._candidate = b""
+        """Whatever has been seen so far is not "in a row" with the next."""
+        self.candidate = b""
         self._reads = 0
         self.is_confirming = False
+        self._clean = False
+
+    def _read_again(self, showing: _Showing, period_ms: int, age_ms: int) -> None:
+        if self.candidate and is_near(self.candidate, showing.credential.value):
+            self.noise.notice()
+        showing.credential.age_ms = age_ms
+        showing.misses = showing.away_ms = 0
+        self._look(period_ms, showing)
+
+    def _replace_candidate(self, tag: bytes) -> bool:
+        """A read that is a few bits from the candidate is noise, in one or the other. It takes one
+        read off the candidate's proof, and its place only if that leaves none."""
+        if self.candidate and is_near(self.candidate, tag):
+            self.noise.notice()
+            if self._reads > 1:
+                self._reads -= 1
+                return False
+        self.candidate, self._reads = tag, 0
+        self._lookalike = False
+        for showing in self._showings:
+            if showing.misses < RELEASE_READS and is_near(showing.credential.value, tag):
+                self._lookalike = True
+        return True
+
+    def _look(self, period_ms: int, there: "_Showing | None" = None) -> None:
+        """A clean sight of the field, with no tag in it but the one that is `there`."""
+        showings = self._showings
+        for at in range(len(showings) - 1, -1, -1):
+            showing = showings[at]
+            if showing is there:
+                continue
+            if showing.misses and self._clean:
+                showing.away_ms += period_ms
+            showing.misses += 1
+            if showing.misses >= RELEASE_READS and showing.away_ms >= self.repeat_ms:
+                showings.pop(at)
+        self.unsure()
+        self._clean = True

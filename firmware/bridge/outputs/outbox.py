@@ -1,6 +1,6 @@
-"""The credentials that wait for an output, in order."""
+"""The credentials that wait for an output, in order. None leaves late, and a drop is reported."""
 
-from ..credential import SIGNAL
+from ..credential import SIGNAL, STALE_MS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -8,7 +8,8 @@ if TYPE_CHECKING:
     from ..credential import Credential
 
 _ROOM = 32
-_STALE_MS = 5000  # held back for longer, a credential would open the door for someone else
+# Frames that are further apart could never all be in time, and must still be sent.
+_LONGEST_SPAN_MS = 2000
 
 
 class Outbox:
@@ -16,31 +17,47 @@ class Outbox:
         self._console = console
         self.waiting: list[Credential] = []
         self._hold = False
-        self._held_ms = 0
 
-    def has_room(self, credential: "Credential") -> bool:
-        """Once a hold has dropped keys, it takes no more."""
-        shut = self._held_ms > _STALE_MS and credential.source != SIGNAL
-        return len(self.waiting) < _ROOM and not shut
+    def has_room(self) -> bool:
+        return len(self.waiting) < _ROOM
 
     def step(self, elapsed: int, hold: bool) -> None:
+        """Signals do not age. Nor, but for a hold, do the console's cards: a script may send a
+        batch of them, for which nobody is waiting at the door."""
         self._hold = hold
-        if not hold:
-            self._held_ms = 0
-        elif self.waiting and self.waiting[0].source != SIGNAL:
-            self._held_ms += elapsed
-            if self._held_ms > _STALE_MS:
-                self.drop_all(SIGNAL)
-                self._console.emit("denial", reason="hold")
+        if self.waiting:
+            for credential in self.waiting:
+                if credential.source != SIGNAL and (hold or credential.kind != "card"):
+                    credential.age_ms += elapsed
+            self._drop_stale()
 
     def take(self) -> "Credential | None":
         """The next that may go."""
+        self._drop_stale()
         for at in range(len(self.waiting)):
             if not self._hold or self.waiting[at].source == SIGNAL:
                 return self.waiting.pop(at)
         return None
 
-    def drop_all(self, but_from: str = "") -> None:
-        for credential in self.waiting:
-            credential.dropped = credential.source != but_from
-        self.waiting = [credential for credential in self.waiting if not credential.dropped]
+    def drop_all(self) -> None:
+        while self.waiting:
+            self._drop(self.waiting[0], "restart")
+
+    def _drop_stale(self) -> None:
+        at = 0
+        while at < len(self.waiting):
+            credential = self.waiting[at]
+            if credential.age_ms + min(credential.span_ms, _LONGEST_SPAN_MS) > STALE_MS:
+                self._drop(credential, "hold" if self._hold else "late")
+            else:
+                at += 1
+
+    def _drop(self, credential: "Credential", reason: str) -> None:
+        """A key takes the later ones with it, which alone would be another PIN."""
+        for other in self.waiting:
+            other.dropped = other is credential or other.kind == credential.kind == "key"
+        self.waiting = [other for other in self.waiting if not other.dropped]
+        if credential.tag:
+            self._console.emit("denial", reason=reason, kind="tag", tag=credential.tag)
+        elif credential.source != SIGNAL:
+            self._console.emit("denial", reason=reason, kind=credential.kind)

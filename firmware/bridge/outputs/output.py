@@ -7,17 +7,17 @@ from ..credential import Credential
 
 class Output(Protocol):
     def prepare(self, credential: Credential) -> None:
-        """Do the slow half of sending, and set `frames` and `packed`. Raises ValueError for a
-        number that does not fit the format."""
+        """Do the slow half of sending, and set `frames`, `packed` and `span_ms`. Raises
+        ValueError for a number that does not fit the format."""
 
-    def has_room(self, credential: Credential) -> bool: ...
+    def has_room(self) -> bool: ...
 
     def send(self, credential: Credential) -> None:
         """Start a prepared credential for which there is room, or queue it."""
 
     def step(self, elapsed: int, hold: bool) -> Credential | None:
         """Keep things moving, but under `hold` only the signals. Returns a credential that has
-        just been delivered. One that is given up is marked `dropped`."""
+        just been delivered. One that is too late is marked `dropped`."""
 
     def is_idle(self) -> bool:
         """True if a credential would start at once."""

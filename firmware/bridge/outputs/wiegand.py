@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from ..credential import Credential
     from ..port import Port
 
+_GAP_OVERRUN_MS = 50  # a gap is timed by the turns of the loop, and so comes out a little long
+
 
 class WiegandOutput:
     """An `output.Output`."""
@@ -30,6 +32,7 @@ class WiegandOutput:
         self._encoder = encoder
         self._key_bits = 8 if settings["keypad_mode"] == "8bit" else 4
         self._frame_gap_ms = settings["frame_gap_ms"]
+        self._bit_us = settings["pulse_us"] + settings["interval_us"]
         d0, d1 = settings["pins"]["d0"], settings["pins"]["d1"]
         self._sender = port.sender(
             d0.gpio,
@@ -48,9 +51,12 @@ class WiegandOutput:
     def prepare(self, credential: "Credential") -> None:
         credential.frames = self._encode(credential)
         credential.packed = [self._sender.prepare(frame) for frame in credential.frames]
+        for frame in credential.frames[:-1]:
+            frame_ms = len(frame) * self._bit_us // 1000
+            credential.span_ms += frame_ms + self._frame_gap_ms + _GAP_OVERRUN_MS
 
-    def has_room(self, credential: "Credential") -> bool:
-        return self._outbox.has_room(credential)
+    def has_room(self) -> bool:
+        return self._outbox.has_room()
 
     def send(self, credential: "Credential") -> None:
         if credential.frames:

@@ -32,6 +32,8 @@ SETTINGS: "tuple[tuple[str, str, Any, Any, str], ...]" = (
         "The least idle time between frames. Receivers need up to 100."),
     ("confirm_reads", "number", (1, 10), 2,
         "Equal reads in a row before a tag counts. With 1, a flipped bit is a wrong number."),
+    ("repeat_ms", "number", (0, 60_000), 1000,
+        "How long a tag must be away before it counts again. With 0, three empty reads will do."),
     ("send_denied", "flag", None, False, "With an allow list, send unlisted tags too."),
     ("relay_ms", "number", (0, 60_000), 0,
         "How long a listed tag or the override switch holds the relay. 0 is no relay."),

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from rwdbridge.config import Config
 from rwdbridge.people import allowlist
 from rwdbridge.sim.rig import Rig
-from support import ADATIS, ALICE, ALICE_FRAME, BOB, h10301
+from support import ADATIS, ALICE, ALICE_FRAME, BOB, h10301, tag
 
 
 @pytest.fixture
@@ -52,6 +52,7 @@ def test_a_face_from_a_terminal():
         ("send", {"card": True}, "whole number"),
         ("send", {"card": 1.5}, "whole number"),
         ("send", {"tag": "0102"}, "4, 5, 7 or 16"),
+        ("send", {"tag": "0000000000"}, "blank"),
         ("module", {"bytes": "5"}, "hex digits"),
         ("module", {"bytes": "5353"}, "bad_command"),
         ("read", {"file": "main.py"}, "file must be"),
@@ -114,8 +115,8 @@ def test_a_halted_bridge_takes_good_settings():
 
 def test_events_that_nobody_reads_are_dropped_and_counted(rig):
     rig.engine.usb_reading = False
-    for shown in (ALICE, BOB) * 10:
-        rig.module.tag = shown
+    for number in range(1, 21):
+        rig.module.tag = tag("2C" + f"{number * 0x01010101:08X}")
         rig.run(400)
     rig.engine.usb_reading = True
     counters = rig.request("status")["counters"]

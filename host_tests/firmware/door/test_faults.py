@@ -57,6 +57,8 @@ def survive(rig, name, lengths):
         assert rig.run_until(lambda: len(rig.frames) > 1, 4000)
         rig.run(300)
         assert rig.frames == [ALICE_FRAME, BOB_FRAME]
+        rig.module.tag = None
+        rig.settle()
     assert len(rig.events("start")) <= 1 and not rig.controller.overlaps
     assert "crash" not in [event["fault"] for event in rig.events("fault")]
 

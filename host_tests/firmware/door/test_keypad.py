@@ -4,15 +4,7 @@ import pytest
 
 from rwdbridge.config import Config
 from rwdbridge.sim.rig import Rig
-from support import ADATIS, ALICE, ALICE_FRAME, h10301, only
-
-
-def type_keys(rig, keys, down_ms=40, up_ms=40):
-    for key in keys:
-        rig.keypad.down.add(key)
-        rig.run(down_ms)
-        rig.keypad.down.discard(key)
-        rig.run(up_ms)
+from support import ADATIS, ALICE, ALICE_FRAME, h10301, only, type_keys
 
 
 def typed(keys, **settings):

@@ -8,7 +8,7 @@ import pytest
 from rwdbridge.board import discover
 from rwdbridge.config import Config
 from rwdbridge.people import allowlist
-from rwdbridge.sim.models.faults import FAULTS
+from rwdbridge.sim.models.faults import FAULTS, noise
 from rwdbridge.sim.models.processor import Processor
 from rwdbridge.sim.rig import Rig
 from support import ALICE, ALICE_FRAME, h10301, served, tag
@@ -99,8 +99,51 @@ def test_doctor_names_a_setting_and_its_cure_works(talk, version, settings, eepr
         assert list(problems(talk, rig)) == [name]
         if cure:
             assert talk(rig, cure).status == 0
+            rig.run(1000)
+            assert problems(talk, rig) == {}
             rig.present(tag("04602212"))
             assert problems(talk, rig) == {}
+
+
+def test_doctor_reports_a_noisy_line_while_it_is_one(talk, rig):
+    with noise(rig.module, Random(1), 0.003):
+        rig.run(10_000)
+    assert "noisy" in problems(talk, rig)["noisy_line"]
+    rig.run(60_000)
+    assert "noisy" not in talk(rig, "doctor").out
+
+
+def test_doctor_offers_the_faster_setting_until_it_is_taken(talk, rig):
+    assert (
+        "polling_delay 0` saves that. The module then draws about 135 mA" in talk(rig, "doctor").out
+    )
+    talk(rig, "module set polling_delay 0")
+    rig.run(500)
+    assert "polling_delay" not in talk(rig, "doctor").out
+
+
+def test_the_modules_list_reads_numbers_as_an_allow_list_does(talk):
+    with Rig("host").boot() as rig:
+        assert talk(rig, "module list 0122919604").refused("hex or decimal", "--numbers")
+        assert talk(rig, "module list 083,39604 --numbers printed").refused("24 bits")
+        assert rig.module.processor.writes == []
+        assert talk(rig, "module list 0122919604 --numbers printed").status == 0
+        assert rig.present(ALICE) == [ALICE_FRAME] and rig.present(tag("0122919604")) == []
+
+
+def test_on_a_terminal_it_asks_before_it_replaces_the_modules_list(talk, rig, monkeypatch):
+    keyboard = io.StringIO("n\n")
+    keyboard.isatty = lambda: True
+    monkeypatch.setattr("sys.stdin", keyboard)
+    result = talk(rig, "module list 2C07539AB4")
+    assert result.refused("nothing was changed") and "every tag but 07539AB4" in result.err
+    assert rig.module.processor.writes == []
+
+
+def test_a_list_that_is_cut_short_must_be_sent_again(talk, rig):
+    writes = rig.module.processor.writes
+    rig.module.distort = lambda command, reply: b"" if len(writes) > 2 else reply
+    assert talk(rig, "module list 2C07539AB4").refused("does not reply", "send it again")
 
 
 def test_each_module_command(talk, rig):

@@ -79,3 +79,13 @@ def test_an_image_is_checked_and_downloaded_once(home, monkeypatch):
         images.stock(board, "micropython")
     assert not home.exists()
     assert images.stock(board, "micropython") == images.stock(board, "micropython") == b"abc"
+
+
+@pytest.mark.parametrize("module", ["qt", "low_power_quad"])
+def test_a_hitag_s(run, module):
+    (shown,) = run("sim", "--chip", "hitags", "--module", module, "--json").json["tags"]
+    assert shown["type"] == "hitags" and shown["frames"][0]["bits"] == h10301(0x60, 0x2212)
+
+
+def test_the_story_of_a_blank_tag(run):
+    assert "sees nothing: an ID of all zeros" in run("sim", "--tag", "0000000000").out

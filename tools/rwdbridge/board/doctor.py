@@ -3,6 +3,16 @@
 from typing import Any, NamedTuple
 
 _SLOW_CYCLE_MS = 250  # a QT comes with about 85, and an H1 Wiegand with about 135
+_QUICK_REPLY_MS = 50  # without a polling delay, a module is active for up to 40
+_FEW_SIGNS = 3  # of noise. One or two may be from plugging the module in.
+_WRITTEN = ("qt", "h1_wiegand")  # the versions whose polling delay can be set
+_NOISE_CURE = "Check the shared ground and the divider on pin 23, and keep that wire short."
+# The QT's sheet has 10 mA on average with a 1 s delay, 5 mA during it, and 40 ms of work. That
+# makes 135 mA at work, and 63 mA on average with the factory's 50 ms.
+_FASTER = (
+    "`rwdbridge module set polling_delay 0` saves that. The module then draws about 135 mA all "
+    "the time, against about 63 mA at 50 ms, and runs warmer."
+)
 _H1_OFF = "Run `rwdbridge module set wiegand_length off`."
 _FAULTS = {
     "no_cts": (
@@ -15,7 +25,7 @@ _FAULTS = {
     ),
     "garbled": (
         "The module's replies are garbled.",
-        "Check the shared ground and the divider on pin 23, and keep that wire short.",
+        _NOISE_CURE,
     ),
     "serial_error": (
         "The module reports serial errors.",
@@ -80,7 +90,25 @@ def examine(status: dict[str, Any]) -> list[Finding]:
         "problem",
         "slow_polling",
         f"A polling cycle takes {status['cycle_ms']} ms, and a tag needs two.",
-        "Run `rwdbridge module set polling_delay 50`.",
+        "Run `rwdbridge module set polling_delay 50`."
+        if status["module"] in _WRITTEN
+        else "Lower the module's polling delay with its maker's tool.",
+    )
+    add(
+        status.get("delay_ms", 0) > _QUICK_REPLY_MS
+        and status["cycle_ms"] <= _SLOW_CYCLE_MS
+        and status["module"] in _WRITTEN,
+        "note",
+        "polling_delay",
+        "The module waits out its polling delay before each of a tag's reads.",
+        _FASTER,
+    )
+    add(
+        status.get("noisy"),
+        "problem" if status.get("noise", 0) >= _FEW_SIGNS else "note",
+        "noisy_line",
+        f"The line from the module is noisy, so a tag needs {status.get('reads_needed')} reads.",
+        _NOISE_CURE,
     )
     h1 = status["module"] == "h1_wiegand"
     cost = "The H1's own Wiegand output costs 2 s for every new tag"
@@ -101,7 +129,7 @@ def examine(status: dict[str, Any]) -> list[Finding]:
         "Send one with `rwdbridge flash --settings-only --allow FILE`.",
     )
     add(
-        not status["first_read_ms"] and not status["refused"],
+        not (status["first_read_ms"] or status["refused"] or status.get("last_tag")),
         "note",
         "no_tag_yet",
         f"No tag has been read with these settings. The module reads {_reads(status)}.",
@@ -128,7 +156,7 @@ def _fault(fault: str, status: dict[str, Any]) -> Finding:
     if fault == "wrong_type":
         what = f"tag_type is {status['tag_type']}, but the module or the tag is of another type."
         what += f" The {status['module']} module reads {_reads(status)}."
-        cure = "Change tag_type, or on a QT run `rwdbridge module type` with the type you need."
+        cure = "Change tag_type, or if the module reads several, run `rwdbridge module type TYPE`."
         return Finding("problem", fault, what, cure)
     what, cure = _FAULTS.get(fault, (f"The bridge reports {fault}.", "Upgrade this command."))
     return Finding("problem", fault, what.replace("{detail}", status["detail"].strip()), cure)

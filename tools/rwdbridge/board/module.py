@@ -3,13 +3,16 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from microrwd import identity_code, memory
+from microrwd import eeprom, identity_code, memory
 from microrwd.commands import HITAG1, HITAG2
 from microrwd.session import DangerError, ModuleError, Session
 
 from ..errors import UserError
 from ..numbers import tags
+from ..people import allowlist
 from .client import Client
+
+_PARTLY_LISTED = "The module's list may be partly written, and shut people out: send it again."
 
 
 class Module(Session):
@@ -45,11 +48,30 @@ class Module(Session):
         orders = [con0 or "first"] if con0 or chip == "hitag2" else ["first", "last"]
         return number, page, {order: memory.explain(chip, page, order) for order in orders}
 
-    def replace_list(self, ids: list[bytes]) -> list[bytes]:
-        """Returns the identity codes that the module's own list now holds."""
-        codes = list(dict.fromkeys(map(identity_code, ids)))
-        self.set_list(codes)
+    def codes_of(self, texts: list[str], numbers: str | None) -> list[bytes]:
+        """The identity codes for the module's own list, from tags written as in an allow list.
+        Eight digits are the whole ID of a Hitag, so on such a module they are hex."""
+        hitag = self.identity.mode in (HITAG1, HITAG2)
+        codes = []
+        for text in texts:
+            is_id = hitag and len(text) == 8
+            entry = allowlist.typed(text, numbers or ("hex" if is_id else None))
+            if len(entry) < 4:
+                raise UserError(
+                    f"{text} is only 24 bits of a tag, and the module's list needs 32.\n"
+                    "Give its 10-digit number or its ID, or use the bridge's allow list."
+                )
+            codes.append(identity_code(entry))
+        codes = list(dict.fromkeys(codes))
+        eeprom.tag_list(self.identity.version, codes)  # refuses what the module cannot hold
         return codes
+
+    def set_list(self, codes: list[bytes]) -> None:
+        try:
+            super().set_list(codes)
+        except (ModuleError, UserError, KeyboardInterrupt) as error:
+            cause = str(error).partition("\n")[0] or "interrupted"
+            raise UserError(f"{cause}\n{_PARTLY_LISTED}") from None
 
 
 @contextmanager

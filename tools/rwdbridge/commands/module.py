@@ -1,4 +1,5 @@
 import functools
+import sys
 from collections.abc import Callable
 from typing import Any
 
@@ -101,7 +102,7 @@ def _uid(session: Module) -> _Report:
 @_command("type")
 @click.argument("tag_type", type=click.Choice(TAG_TYPES[:-1], False), required=False)
 def _type(session: Module, tag_type: str | None) -> _Report:
-    """Show or set a QT's reader type."""
+    """Show or set the reader type, on a module that reads several."""
     if tag_type:
         session.set_type(tag_type)
     reads = [tag_type] if tag_type else session.identity.tag_types()
@@ -135,7 +136,10 @@ def _write_page(
     session: Module, page: int, data: tuple[str, ...], con0: str | None, force: bool
 ) -> _Report:
     """Write four bytes, given in hex, and read them back."""
-    return _pages(page, session.write_page(page, _hex(data), force, con0 or ""))
+    report = _pages(page, session.write_page(page, _hex(data), force, con0 or ""))
+    if session.lockout:
+        output.note(f"The tag took the write, and cannot be read back: {session.lockout}.")
+    return report
 
 
 @_command("write-block")
@@ -189,8 +193,8 @@ def _set(session: Module, name: str, value: str | None) -> _Report:
     encryption      on or off
     seed            8 hex digits
     rf              on or off (QT)
-    rwd_password    8 hex digits (QT, Hitag 2)
-    tag_password    6 hex digits (QT, Hitag 2)
+    rwd_password    8 hex digits (QT or single-type, Hitag 2)
+    tag_password    6 hex digits (QT or single-type, Hitag 2)
     read_only_type  em4100 or mcrf200 (QT)
     wiegand_length  off, or 4 to 34 (H1 Wiegand)
     """
@@ -199,10 +203,15 @@ def _set(session: Module, name: str, value: str | None) -> _Report:
 
 
 @_command("list")
-@click.argument("ids", metavar="TAG...", type=options.TAG, nargs=-1, required=True)
-def _list(session: Module, ids: tuple[bytes, ...]) -> _Report:
-    """Replace the module's own list with these tags."""
-    codes = session.replace_list(list(ids))
+@click.argument("ids", metavar="TAG...", nargs=-1, required=True)
+@options.numbers
+@options.yes
+def _list(session: Module, ids: tuple[str, ...], numbers: str | None, yes: bool) -> _Report:
+    """Replace the module's own list with these tags, written as in an allow list."""
+    codes = session.codes_of(list(ids), numbers)
+    warning = f"The module will refuse every tag but {', '.join(map(tags.show, codes))}."
+    options.confirm(warning, yes or not sys.stdin.isatty())
+    session.set_list(codes)
     return {"listed": list(map(tags.show, codes))}, f"The module's list now holds {len(codes)}."
 
 

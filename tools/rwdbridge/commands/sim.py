@@ -22,6 +22,11 @@ from . import options
 @options.numbers
 @click.option("--tag", "ids", type=options.TAG, multiple=True, help="A tag to show. Repeatable.")
 @click.option(
+    "--chip",
+    type=click.Choice(scene.CHIPS, False),
+    help="What a tag with a four-byte ID is. hitags has 2048 bits. Default: to suit tag_type.",
+)
+@click.option(
     "--engine",
     type=click.Choice(ENGINES, False),
     default="host",
@@ -40,6 +45,7 @@ def sim(
     allow_file: Path | None,
     numbers: str | None,
     ids: tuple[bytes, ...],
+    chip: str | None,
     engine: str,
     version: str | None,
     vcd: Path | None,
@@ -59,16 +65,15 @@ def sim(
         raise UserError("--pty goes without --listen, and needs Linux or macOS")
     if vcd and not vcd.parent.is_dir():
         raise UserError(f"there is no folder {vcd.parent} for the trace")
-    shown = [
-        scene.tag_for(uid, config, version) for uid in ids or [scene.demo_tag(config, version)]
-    ]
+    uids = ids or [scene.demo_tag(config, version, chip)]
+    shown = [scene.tag_for(uid, config, version, chip) for uid in uids]
     with Rig(engine, config, scene.module_for(shown[0], config, version), allow=allow) as rig:
         if engine != "host":
             output.note("Booting the emulated chip, which can take a minute.")
         ready_ms = rig.boot().now_ms
         if serve:
             rig.module.tag = shown[0] if ids else None
-            _serve(rig, Server(rig, None if pty else listen or 0), version, as_json)
+            _serve(rig, Server(rig, None if pty else listen or 0), version, chip, as_json)
         else:
             if not as_json:
                 click.echo("\n".join(story.opening(rig, engine, ready_ms)))
@@ -86,7 +91,7 @@ def sim(
                 rig.controller.write_vcd(file)
 
 
-def _serve(rig: Rig, server: Server, version: str | None, as_json: bool) -> None:
+def _serve(rig: Rig, server: Server, version: str | None, chip: str | None, as_json: bool) -> None:
     hint = "Type a tag's ID to hold it in the field, or Enter to take it away. Ctrl-C stops."
     output.report(as_json, {"port": server.address}, f"Use --port {server.address}\n{hint}")
     typed: queue.SimpleQueue[str] = queue.SimpleQueue()
@@ -96,7 +101,7 @@ def _serve(rig: Rig, server: Server, version: str | None, as_json: bool) -> None
         while True:
             server.step()
             if not typed.empty():
-                _hold(rig, typed.get(), version)
+                _hold(rig, typed.get(), version, chip)
             ended = frames[told:] and rig.engine.clock.now - frames[told].end
             if ended and ended > rig.controller.frame_end_us:
                 bits = frames[told].bits
@@ -115,9 +120,10 @@ def _read_lines(typed: "queue.SimpleQueue[str]") -> None:
             typed.put(line.decode(errors="replace").strip())
 
 
-def _hold(rig: Rig, text: str, version: str | None) -> None:
+def _hold(rig: Rig, text: str, version: str | None, chip: str | None) -> None:
     try:
-        rig.module.tag = scene.tag_for(tags.parse(text), rig.config, version) if text else None
+        uid = tags.parse(text) if text else None
+        rig.module.tag = scene.tag_for(uid, rig.config, version, chip) if uid else None
     except ValueError as error:
         output.note(str(error))
         return

@@ -7,6 +7,7 @@ import struct
 import zlib
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from bridge.settings import text
@@ -71,16 +72,26 @@ def read(path: Path, numbers: str | None = None) -> dict[bytes, int]:
                     f"row {row}: a spreadsheet has turned an ID into {cell}, and lost its digits.\n"
                     "Format the column as text, and enter the IDs again."
                 )
-        if not numbers:
-            _require_hex(cells)
+        for row, cell in [] if numbers else cells:
+            with _in_row(row, cell):
+                _require_hex(cell)
         found: dict[bytes, int] = {}
         for row, cell in cells:
-            found.setdefault(_entry(cell, numbers or "hex", row), row)
+            with _in_row(row, cell):
+                found.setdefault(_entry(cell, numbers or "hex"), row)
             if len(found) > MAX_TAGS:
                 raise ValueError(f"row {row}: an allow list holds at most {MAX_TAGS:,} tags")
     except (ValueError, csv.Error) as error:
         raise UserError(f"{path}: {error}") from None
     return found
+
+
+def typed(text: str, numbers: str | None) -> bytes:
+    """One tag from the command line, read as a list's cell is."""
+    cell = _clean(text)
+    if not numbers:
+        _require_hex(cell)
+    return _entry(cell, numbers or "hex")
 
 
 def clashes(entries: dict[bytes, int], encoder: Encoder) -> list[tuple[list[str], list[bytes]]]:
@@ -157,35 +168,38 @@ def _clean(cell: str) -> str:
     return cell.strip().removeprefix("=").strip("\"'\u200b\ufeff").strip()
 
 
-def _require_hex(cells: list[tuple[int, str]]) -> None:
+@contextmanager
+def _in_row(row: int, cell: str) -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        is_header = row == 1 and not cell.isdigit() and not _PAIR.fullmatch(cell)
+        hint = '\nIf that row is a header, name the tags\' column "tag".' if is_header else ""
+        raise ValueError(f"row {row}: {error}{hint}") from None
+
+
+def _require_hex(cell: str) -> None:
     """Eight or ten decimal digits are also hex, and another tag. Real IDs in hex are often all
     digits too, but a list that mixes the two kinds would admit strangers without a word."""
-    for row, cell in cells:
-        if cell.isdigit() or _PAIR.fullmatch(cell):
-            raise ValueError(
-                f"row {row}: {cell} could be hex or decimal.\n"
-                "Say which with --numbers hex, printed (10 digits, or 083,39604) or printed8."
-            )
+    if cell.isdigit() or _PAIR.fullmatch(cell):
+        raise ValueError(
+            f"{cell} could be hex or decimal.\n"
+            "Say which with --numbers hex, printed (10 digits, or 083,39604) or printed8."
+        )
 
 
-def _entry(cell: str, numbers: str, row: int) -> bytes:
+def _entry(cell: str, numbers: str) -> bytes:
     if re.fullmatch("0x[0-9a-f]{6}", cell, re.IGNORECASE):  # 24 bits, as `as_text` writes them
         return tags.hex_bytes(cell)
-    hint = '\nIf that row is a header, name the tags\' column "tag".' if row == 1 else ""
     if numbers == "hex" or cell.lower().startswith("0x"):
-        try:
-            if _PAIR.fullmatch(cell):
-                raise ValueError(f"{cell} is a facility and card, which need --numbers printed")
-            return entry(tags.parse(cell))
-        except ValueError as error:
-            raise ValueError(f"row {row}: {error}{hint}") from None
+        if _PAIR.fullmatch(cell):
+            raise ValueError(f"{cell} is a facility and card, which need --numbers printed")
+        return entry(tags.parse(cell))
     if (pair := _PAIR.fullmatch(cell)) and int(pair[1]) < 256 and int(pair[2]) < 65_536:
         return ((int(pair[1]) << 16) | int(pair[2])).to_bytes(3)
     width, digits = (4, 10) if numbers == "printed" else (3, 8)
     if not re.fullmatch(f"[0-9]{{1,{digits}}}", cell) or int(cell) >> (8 * width):
-        raise ValueError(
-            f'row {row}: "{cell[:40]}" is neither {digits} digits nor like 083,39604{hint}'
-        )
+        raise ValueError(f'"{cell[:40]}" is neither {digits} digits nor like 083,39604')
     if width == 4 and len(cell) == 8 and cell[0] == "0":
-        raise ValueError(f"row {row}: {cell} is the 8-digit kind, which needs --numbers printed8")
+        raise ValueError(f"{cell} is the 8-digit kind, which needs --numbers printed8")
     return int(cell).to_bytes(width)

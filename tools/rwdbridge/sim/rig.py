@@ -106,8 +106,9 @@ class Rig:
         self.settle()
         return self.frames[before:]
 
-    def settle(self) -> None:
-        """Run until the wire has been idle for over a gap, and a tag that left is forgotten."""
+    def settle(self, forget: bool = True) -> None:
+        """Run until the wire has been idle for over a gap, and with `forget`, until a tag that
+        left would count again."""
         windows, started = self.module.windows, self.engine.clock.now
         self.run_until(lambda: self.module.windows >= windows + 5, 4000)
         frames = self.controller.frames
@@ -116,6 +117,20 @@ class Rig:
             lambda: self.engine.clock.now - (frames[-1].end if frames else started) > quiet_us,
             20_000,
         )
+        if forget and not self.module.tag:
+            repeat_ms = self.config.values["repeat_ms"]
+            self.run_until(lambda: self._is_empty_for(repeat_ms), repeat_ms + 4000)
+
+    def _is_empty_for(self, ms: float) -> bool:
+        """Whether the module has said "no tag" for this long and a read more, or never read one."""
+        ends = []
+        for exchange in reversed(self.module.exchanges):
+            if len(exchange.reply) > 1 and exchange.command != b"z":
+                return False
+            ends.append(exchange.ended)
+            if len(ends) > 3 and ends[2] - ends[-1] > ms * 1000:
+                break
+        return True
 
     def messages(self) -> list[dict[str, Any]]:
         """Every JSON line that the console has given so far."""

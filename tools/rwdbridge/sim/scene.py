@@ -5,6 +5,7 @@ from .models.processor import Processor
 from .models.tags import Tag
 from .rig import Rig
 
+CHIPS = ("hitag1", "hitags", "hitags256", "hitag2", "mifare")  # those with four-byte IDs
 DEMO_TAG = bytes.fromhex("2C07539AB4")
 _DEMO_TAGS = {
     "hitag1": "04602212",
@@ -16,17 +17,23 @@ _DEMO_TAGS = {
 
 def _tag_type(config: Config, version: str | None) -> str:
     tag_type = config.values["tag_type"]
-    return (
-        Processor(version).mode if tag_type == "auto" and version not in (None, "qt") else tag_type
-    )
+    is_fixed = version not in (None, "qt", "low_power_quad")
+    return Processor(str(version)).mode if tag_type == "auto" and is_fixed else tag_type
 
 
-def demo_tag(config: Config, version: str | None = None) -> bytes:
-    return bytes.fromhex(_DEMO_TAGS.get(_tag_type(config, version), DEMO_TAG.hex()))
+def _mode_for(kind: str) -> str:
+    return "hitag1" if kind.startswith("hitags") else kind
 
 
-def tag_for(uid: bytes, config: Config, version: str | None = None) -> Tag:
-    """An ID's length gives its type, but for four bytes, where the settings decide."""
+def demo_tag(config: Config, version: str | None = None, chip: str | None = None) -> bytes:
+    tag_type = _mode_for(chip) if chip else _tag_type(config, version)
+    return bytes.fromhex(_DEMO_TAGS.get(tag_type, DEMO_TAG.hex()))
+
+
+def tag_for(uid: bytes, config: Config, version: str | None = None, chip: str | None = None) -> Tag:
+    """An ID's length gives its type, but for four bytes, where `chip` or the settings decide."""
+    if chip and len(uid) == 4:
+        return Tag(uid, chip)
     tag_type = _tag_type(config, version)
     return Tag(uid, tag_type if len(uid) == 4 and tag_type in ("hitag2", "mifare") else "")
 
@@ -34,8 +41,9 @@ def tag_for(uid: bytes, config: Config, version: str | None = None) -> Tag:
 def module_for(tag: Tag, config: Config, version: str | None = None) -> Processor:
     """Under auto, one that is set for the tag. Otherwise a new one, which the bridge must set."""
     auto = config.values["tag_type"] == "auto"
-    kind = tag.kind if auto else config.values["tag_type"]
-    return Processor(version or ("mifare" if kind == "mifare" else "qt"), kind if auto else "")
+    kind = _mode_for(tag.kind) if auto else config.values["tag_type"]
+    is_set = auto or version == "single_type"
+    return Processor(version or ("mifare" if kind == "mifare" else "qt"), kind if is_set else "")
 
 
 def suit_module(rig: Rig, tag: Tag, config: Config, version: str | None = None) -> None:

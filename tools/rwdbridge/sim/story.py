@@ -5,6 +5,8 @@ from typing import Any
 
 import click
 
+from microrwd import is_blank
+
 from ..numbers import frames, tags
 from .models.controller import Frame
 from .models.tags import Tag
@@ -77,7 +79,9 @@ def tell(rig: Rig, result: dict[str, Any]) -> Iterator[str]:
     for frame in result["frames"]:
         yield from _waveform(frame)
     if not result["frames"]:
-        if "denial" in result["events"]:
+        if "denial" in result["events"] and is_blank(bytes.fromhex(result["tag"])):
+            why = "an ID of all zeros or all ones is a blank tag's, and is never sent"
+        elif "denial" in result["events"]:
             why = "the tag is not on the allow list"
         elif "tag" in result["events"]:
             why = "this format switches the output off"

@@ -33,7 +33,7 @@ def _on_reads(module: Module, change: Callable[[bytes], bytes]) -> AbstractConte
 
 
 def _flipped_bit(module: Module, random: Random) -> AbstractContextManager[None]:
-    """One bit of every reply, but never the same one twice in a row: no reader could tell that."""
+    """One bit of every reply, but never the same one twice in a row, which is `twin_burst`."""
     last = -1
 
     def flip(command: bytes, reply: bytes) -> bytes:
@@ -46,6 +46,33 @@ def _flipped_bit(module: Module, random: Random) -> AbstractContextManager[None]
         return bytes(flipped)
 
     return _setting(module, "distort", flip)
+
+
+def noise(module: Module, random: Random, rate: float) -> AbstractContextManager[None]:
+    """Each bit from the module is flipped with this chance."""
+
+    def flip(command: bytes, reply: bytes) -> bytes:
+        return bytes(
+            byte ^ sum(1 << bit for bit in range(8) if random.random() < rate) for byte in reply
+        )
+
+    return _setting(module, "distort", flip)
+
+
+def twin_burst(module: Module, random: Random) -> AbstractContextManager[None]:
+    """A tag's first two reads have the same bit of the ID wrong, on a line that is otherwise
+    clean. With two reads to go by, no reader can tell. So it is counted apart from FAULTS."""
+    chosen, left = random.random(), 2
+
+    def flip(reply: bytes) -> bytes:
+        nonlocal left
+        if len(reply) == 1 or not left:
+            return reply
+        left -= 1
+        bit = 1 << int(chosen * 8 * (len(reply) - 1))
+        return (int.from_bytes(reply) ^ bit).to_bytes(len(reply))
+
+    return _on_reads(module, flip)
 
 
 def _lost_byte(module: Module, random: Random) -> AbstractContextManager[None]:

@@ -2,7 +2,8 @@
 
     window (CTS low) -> polling delay -> RF work -> reply -> window ...
 
-The 30 ms of RF work is the QT sheet's active period of "up to 40 ms", less the window.
+The 30 ms of RF work is the QT sheet's active period of "up to 40 ms", less the window. A
+low-power module's 14 ms gives the cycle of about 18 ms that its sheets do.
 """
 
 from collections import deque
@@ -15,6 +16,7 @@ from .tags import Tag
 
 BYTE_US = 1e6 * 10 / 9600
 RF_US = 30_000
+_LOW_POWER_RF_US = 14_000
 _START_UP_US = 100_000
 _WIEGAND_US = 2_000_000
 _LATE_STEP_US = 10_000
@@ -36,6 +38,9 @@ class Module:
         self.tag: Tag | None = None  # in the field
         # The sheets say both that CTS rises with the last argument and that it rises 10 ms later.
         self.lingers = False
+        # From the end of a reply to the next window, which nobody has measured. Below zero, CTS
+        # falls while the reply is on the wire, at the earliest as it starts.
+        self.gap_us = 0.0
         # What faults.py sets
         self.distort: Callable[[bytes, bytes], bytes] = lambda command, reply: reply
         self.late_us = 0.0
@@ -48,6 +53,7 @@ class Module:
 
         self._powered = self._open = False
         self._turn = 0  # a timer from an earlier turn is void
+        self._life = 0  # and so is a reply from before a reset
         self._command = b""
         self._sent = self._wire_free = 0.0
         self._announced: Tag | None = None  # on the H1's own Wiegand output
@@ -55,6 +61,7 @@ class Module:
     def power(self, on: bool) -> None:
         """Switching on a module that is on resets it."""
         self._turn += 1
+        self._life += 1
         self._powered, self._announced = on, None
         self._set_open(False)
         if on:
@@ -82,7 +89,7 @@ class Module:
 
     @property
     def _window_us(self) -> int:
-        return 6000 if self.processor.version == "low_power" else 10_000
+        return 6000 if self.processor.is_low_power else 10_000
 
     def _open_window(self) -> None:
         self._command = b""
@@ -105,11 +112,13 @@ class Module:
     def _close_window(self) -> None:
         self.unused_windows += not self._command
         self._set_open(False)
-        self._then(self.processor.polling_delay_us, self._start_rf)
+        hurried = self._command and self.processor.is_low_power
+        self._then(0 if hurried else self.processor.polling_delay_us, self._start_rf)
 
     def _start_rf(self) -> None:
         tag = self.tag  # it must be there from start to end
-        self._then(RF_US, lambda: self._end_rf(tag if tag is self.tag else None))
+        work_us = _LOW_POWER_RF_US if self.processor.is_low_power else RF_US
+        self._then(work_us, lambda: self._end_rf(tag if tag is self.tag else None))
 
     def _end_rf(self, tag: Tag | None) -> None:
         processor, command = self.processor, self._command
@@ -127,16 +136,27 @@ class Module:
         if left_us > 0 and self.late_us:
             self._then(_LATE_STEP_US, lambda: self._hold_back(reply, left_us - _LATE_STEP_US))
         else:
-            self._send(reply, 0)
+            self._reply(reply)
 
-    def _send(self, reply: bytes, count: int) -> None:
-        if count:
-            self.on_byte(reply[count - 1])
-        if self.resets_in_reply and len(reply) > 1 and count == len(reply) // 2:
-            self.power(True)
-        elif count < len(reply):
-            self._then(BYTE_US, lambda: self._send(reply, count + 1))
-        else:
-            if self._command:
-                self.exchanges.append(Exchange(self._sent, self._command, self.clock.now, reply))
-            self._open_window()
+    def _reply(self, reply: bytes) -> None:
+        life, sent, command = self._life, self._sent, self._command
+        lead_us = min(-self.gap_us, len(reply) * BYTE_US) if command else 0
+
+        def send(count: int) -> None:
+            if life != self._life:
+                return
+            if count:
+                self.on_byte(reply[count - 1])
+            if self.resets_in_reply and len(reply) > 1 and count == len(reply) // 2:
+                self.power(True)
+            elif count < len(reply):
+                self.clock.after(BYTE_US, lambda: send(count + 1))
+            else:
+                if command:
+                    self.exchanges.append(Exchange(sent, command, self.clock.now, reply))
+                if lead_us == 0:
+                    self._open_window()
+
+        if lead_us:
+            self._then(len(reply) * BYTE_US - lead_us, self._open_window)
+        send(0)

@@ -1,14 +1,15 @@
 """What a MicroRWD answers, and its EEPROM. module.py has the timing.
 
 Where the datasheets are silent: an unknown or cut-off command is a serial error, a locked page
-answers like a missing one (D2), and a tag that is not on the list gives C4.
+answers like a missing one (D2), and a tag that is not on the list gives C4. Of low_power_quad,
+only the messages and `v` are on record; its Hitag 2 passwords are taken to be the factory's.
 """
 
 import hashlib
 
 from .tags import Tag
 
-VERSIONS = ("qt", "h1_wiegand", "single_type", "low_power", "mifare")
+VERSIONS = ("qt", "h1_wiegand", "single_type", "low_power", "low_power_quad", "mifare")
 _DISCLAIMER = (
     " IB Technology accepts no liability for the use of this product in any end application"
 )
@@ -19,6 +20,14 @@ _MESSAGES = {
     "low_power": "c IDE RD H400X (SEC_COM_LP V1.20) 01/01/09",
     "mifare": "m IDE RWD Mifare (SECMF V1.20) 01/01/09",
 }
+_SINGLE_HITAG2 = "a IDE RWD H2 (SEC2 V1.20) 01/01/09"
+_QUAD_MESSAGES = {  # the first two are as a real module gave them
+    "hitag1": "b IDE MTRW H1 (MTRW125-87LP V1.01 02/06/15)",
+    "em4100": "c IDE MTRW MC200/EM400X (MTRW125-87LP V1.01 20/05/15)",
+    "hitag2": "a IDE MTRW H2 (MTRW_LP  V1.01) 02/06/15) Copyright IB Technology Ltd",
+}
+_QUAD_MODES = ("hitag1", "hitag2", "hitag1", "em4100")  # by the argument of `v`
+_RWD_PASSWORD, _TAG_PASSWORD = b"MIKR", b"\xaaHT"
 _ARGUMENTS = {"S": 0, "z": 0, "U": 0, "R": 1, "r": 1, "v": 1, "P": 2, "F": 2, "W": 5}
 _EMPTY = b"\xff" * 4
 
@@ -29,7 +38,17 @@ class Processor:
         self.eeprom = bytearray()
         self.writes: list[tuple[int, int]] = []  # to the EEPROM
         self.tag_writes: list[tuple[bytes, int]] = []  # each attempt: the tag's ID, and the page
+        self.type_writes: list[int] = []  # by `v`, where the mode is not in the EEPROM's map
         self.eeprom_broken = False
+        # How real modules may differ from their sheets
+        self.message_end = b"\0"
+        self.knows_uid = True  # a Hitag 2 module needs its firmware 1.1 for `U`
+        self.ignores_unknown = False  # and so gives no serial error for such a command
+        self._mode = {"h1_wiegand": "hitag1", "mifare": "mifare"}.get(version, "em4100")
+        if version == "low_power_quad":
+            self._mode = mode if mode in _QUAD_MODES else "hitag1"
+        elif version == "single_type" and mode == "hitag2":
+            self._mode = mode
         self._list_at = 20 if version == "qt" else 12
         self._factory_reset()
         if version == "qt" and mode:
@@ -39,13 +58,17 @@ class Processor:
     @property
     def mode(self) -> str:
         if self.version != "qt":
-            return {"h1_wiegand": "hitag1", "mifare": "mifare"}.get(self.version, "em4100")
+            return self._mode
         read_only = "em4100" if self.eeprom[16] else "mcrf200"
         return ("hitag1", "hitag2", "hitag1", read_only)[self.eeprom[17] & 3]
 
     @property
+    def is_low_power(self) -> bool:
+        return self.version.startswith("low_power")
+
+    @property
     def polling_delay_us(self) -> float:
-        if self.version == "low_power":
+        if self.is_low_power:
             step = self.eeprom[0] >> 4
             return 4000 << step if step else 0
         return self.eeprom[0] * 2500
@@ -72,15 +95,21 @@ class Processor:
     def answer(self, command: bytes, tag: Tag | None) -> bytes:
         code = chr(command[0])
         none = 0x80 if self.version == "mifare" else 0xC0
+        if not self._knows(code) and self.ignores_unknown:
+            return b""
         if not self._knows(code) or not self.is_whole(command):
             return bytes((none | 0x08,))
         if code == "z":
-            return self._message().encode() + b"\0"
+            return self._message().encode() + self.message_end
         if code == "F":
             if command != b"F\x55\xaa":
                 return bytes((none | 0x08,))
             self._factory_reset()
             return b""
+        if code == "v" and self.version != "qt":
+            self.type_writes.append(command[1])
+            self._mode = self._mode if self.eeprom_broken else _QUAD_MODES[command[1] & 3]
+            return bytes((none | self.eeprom_broken,))
         if code in "Pv":
             address, value = (17, command[1] & 3) if code == "v" else command[1:]
             self.writes.append((address, value))
@@ -104,9 +133,10 @@ class Processor:
 
     def _access(self, code: str, command: bytes, tag: Tag) -> bytes:
         if tag.kind == "hitag2":
-            if tag.pages[1] != self.eeprom[8:12]:
+            rwd_password, tag_password = self._passwords()
+            if tag.pages[1] != rwd_password:
                 return b"\xc0"
-            if tag.pages[3][1:] != self.eeprom[13:16]:
+            if tag.pages[3][1:] != tag_password:
                 return b"\xc4"
         first = command[1] & (7 if tag.kind == "hitag2" else 63)
         pages = range(first, first + 1 if code in "RW" else (first | 3) + 1)
@@ -125,6 +155,13 @@ class Processor:
             reply += self._crypt(tag, page, stored)
         return reply
 
+    def _passwords(self) -> tuple[bytes, bytes]:
+        if self.version == "qt":
+            return bytes(self.eeprom[8:12]), bytes(self.eeprom[13:16])
+        if self.version == "single_type":
+            return bytes(self.eeprom[4:8]), bytes(self.eeprom[9:12])
+        return _RWD_PASSWORD, _TAG_PASSWORD
+
     def _crypt(self, tag: Tag, page: int, data: bytes) -> bytes:
         """The real cipher is secret. Like it, this one depends on the seed and on the tag."""
         if not self.eeprom[3] or tag.kind == "hitag2" or page < (4 if self.version == "qt" else 16):
@@ -136,11 +173,15 @@ class Processor:
         codes = "SzPR" + {"hitag1": "W", "hitag2": "WU", "mifare": "U"}.get(self.mode, "")
         if self.version == "qt":
             codes += "vFrw" if self.mode == "hitag1" else "vF"
-        return code in codes
+        elif self.version == "low_power_quad":
+            codes += "v"
+        return code in codes and (code != "U" or self.knows_uid)
 
     def _message(self) -> str:
+        if self.version == "low_power_quad":
+            return _QUAD_MESSAGES[self.mode]
         if self.version != "qt":
-            return _MESSAGES[self.version]
+            return _SINGLE_HITAG2 if self.mode == "hitag2" else _MESSAGES[self.version]
         name = _QT_NAMES.get(self.mode, "c IDE RD H400X/MC200")
         return f"{name} (SEC_COM V1.20) 19/07/09){_DISCLAIMER}"
 
@@ -150,7 +191,9 @@ class Processor:
                 256, b"\xff"
             )
         else:
-            start = {"h1_wiegand": b"\x28\x1e", "low_power": b"\x40\x55"}.get(
-                self.version, b"\x14\x55"
-            )
+            start = b"\x28\x1e" if self.version == "h1_wiegand" else b"\x14\x55"
+            if self.is_low_power:
+                start = b"\x40\x55"
+            elif self.mode == "hitag2":
+                start += bytes(2) + _RWD_PASSWORD + b"\0" + _TAG_PASSWORD
             self.eeprom[:] = start.ljust(12, b"\0").ljust(128, b"\xff")

@@ -1,0 +1,72 @@
+"""Nothing is sent late, and what is dropped is reported."""
+
+import pytest
+
+from support import ALICE, ALICE_FRAME, BOB, BOB_FRAME, bridge, tag, type_keys
+
+
+def denials(rig):
+    return [(event["reason"], event["kind"]) for event in rig.events("denial")]
+
+
+@pytest.mark.parametrize(
+    ("name", "gap_ms", "frames_each"),
+    [("h10301", 2000, 1), ("h10301", 900, 1), ("actatek26", 700, 2)],
+)
+def test_no_frame_starts_over_3_s_after_its_tags_last_read(name, gap_ms, frames_each):
+    tags = [tag(f"2C{number * 0x07070707:08X}") for number in range(1, 21)]
+    with bridge(format=name, frame_gap_ms=gap_ms) as rig:
+        for rig.module.tag in (*tags, None):
+            rig.run(300)
+        rig.run(10_000)
+        last_read = {e.reply[1:].hex().upper(): e.sent for e in rig.module.exchanges}
+        sent, dropped = ([e["tag"] for e in rig.events(kind)] for kind in ("frame", "denial"))
+        ages = [
+            f.start - last_read[uid] for f, uid in zip(rig.controller.frames, sent, strict=True)
+        ]
+        assert 2_000_000 < max(ages) <= 3_000_000
+        assert set(denials(rig)) == {("late", "tag")}
+        assert sorted(sent + dropped * frames_each) == sorted(
+            [shown.uid.hex().upper() for shown in tags] * frames_each
+        )
+
+
+def test_a_tag_that_is_still_held_waits_as_long_as_it_must():
+    with bridge(frame_gap_ms=8000) as rig:
+        for rig.module.tag, ms in ((BOB, 400), (ALICE, 9000)):
+            rig.run(ms)
+        assert rig.frames == [BOB_FRAME, ALICE_FRAME] and not denials(rig)
+
+
+def test_a_read_that_the_loop_was_too_late_for_proves_nothing():
+    with bridge(confirm_reads=1) as rig:
+        rig.module.tag = ALICE
+        rig.run_until(lambda: 0 < rig.engine.supervisor._app.reader.link.length < 5, 1000, 1)
+        rig.module.tag = None
+        rig.engine.clock.advance(2_900_000)
+        rig.run(5000)
+        assert rig.frames == []
+
+
+def test_a_pin_does_not_wait_out_a_long_gap():
+    with bridge(keypad="3x4", keypad_mode="pin", frame_gap_ms=5000) as rig:
+        type_keys(rig, "1#2#")
+        rig.run(8000)
+        assert len(rig.frames) == 1 and denials(rig) == [("late", "pin")]
+
+
+def test_a_late_key_takes_the_rest_of_its_entry_with_it():
+    with bridge(keypad="3x4", frame_gap_ms=2000) as rig:
+        type_keys(rig, "1234")
+        rig.run(3200)
+        type_keys(rig, "5#7", up_ms=1000)
+        assert [int(frame, 2) for frame in rig.frames] == [1, 2, 7]
+        assert denials(rig) == [("late", "key")]
+
+
+def test_a_restart_reports_what_it_drops():
+    with bridge(frame_gap_ms=2000) as rig:
+        rig.request("send", card=1), rig.request("send", face=2)
+        rig.engine.supervisor.stop()
+        rig.run(3000)
+        assert len(rig.frames) == 1 and denials(rig) == [("restart", "face")]
