@@ -86,7 +86,7 @@ def test_a_package_json_lists_all_that_micropython_needs(folder):
 @only("micropython")
 @pytest.mark.parametrize("library", ["wiegand", "microrwd"])
 def test_a_library_installs_alone_and_its_example_runs(engine, library):
-    (install,), (example,) = blocks(page(library), "sh"), blocks(page(library), "python")
+    (install,), (example, *_) = blocks(page(library), "sh"), blocks(page(library), "python")
     assert len([line for line in example.splitlines() if line]) <= 10
     board = dict.fromkeys(files.firmware(engine)) | {"example.py": example.encode()}
     with Rig(engine, None, Processor("qt"), changed=board) as rig:

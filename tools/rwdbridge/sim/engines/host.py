@@ -3,20 +3,17 @@
 import errno
 import tempfile
 import traceback
-from array import array
 from collections import deque
 from collections.abc import Callable
 from pathlib import Path
 
 from bridge.supervisor import Supervisor
-from wiegand.program import Program
-from wiegand.sender import BaseSender
 
 from ...image.files import Files
 from ..models.clock import VirtualClock
 from ..models.keypad import Keypad
 from .engine import Engine
-from .pio import StateMachine
+from .host_wiegand import Distortion, Pads, Receiver, Sender
 
 _TURN_US = 200  # what a turn of the loop is taken to cost
 _BOARD_LED = 25
@@ -39,6 +36,8 @@ class HostEngine(Engine):
             (self.root / name).parent.mkdir(parents=True, exist_ok=True)
             (self.root / name).write_bytes(data)
         self.inputs: dict[int, int | None] = {}
+        self.pads = Pads(self.clock, lambda *change: self.on_pin(*change), self.inputs)
+        self.distortion = Distortion()
         self.port = HostPort(self, "power_on", uptime_ms)
         self.supervisor: Supervisor | None = None
 
@@ -56,14 +55,13 @@ class HostEngine(Engine):
             self.port.received.append(byte)
 
     def drive(self, gpio: int, level: int | None) -> None:
-        self.inputs[gpio] = level
+        self.pads.drive(gpio, level)
 
     def usb_write(self, data: bytes) -> None:
         self.port.typed.extend(data)
 
     def power_cycle(self, cause: str = "power_on") -> None:
-        for gpio in range(30):
-            self.on_pin(gpio, None, self.clock.now)
+        self.pads.reset()
         self.port, self.supervisor = HostPort(self, cause, 0), None
 
     def close(self) -> None:
@@ -83,15 +81,17 @@ class HostPort:
         self.root = f"{engine.root}/"
         self.received: deque[int] = deque()
         self.typed: deque[int] = deque()
-        self.machine: StateMachine | None = None
+        self._sender: Sender | None = None
+        self._receiver: Receiver | None = None
 
     def ticks_ms(self) -> int:
         return (int(self._clock.now - self._epoch_us) // 1000) & 0x3FFFFFFF  # as MicroPython's
 
     def sleep_ms(self, ms: int) -> None:
         self._clock.advance(ms * 1000 + _TURN_US)
-        if self.machine:
-            self.machine.run(self._clock.now)
+        for machine in (self._sender, self._receiver):
+            if machine:
+                machine.catch_up()
 
     def uart(self, number: int, tx: int, rx: int) -> "HostPort":
         return self
@@ -106,15 +106,15 @@ class HostPort:
         for byte in data:
             self._engine.on_uart(byte)
 
-    def sender(self, d0: int, d1: int, **timing: int) -> BaseSender:
-        program = Program(**timing)
-        self.machine = StateMachine(
-            program.instructions,
-            lambda line, level, time: self._engine.on_pin((d0, d1)[line], level, time),
-        )
-        self.output(d0, 1 - timing["d0_active"])
-        self.output(d1, 1 - timing["d1_active"])
-        return _Sender(program, self, self.machine, self._clock)
+    def sender(self, d0: int, d1: int, **timing: int) -> Sender:
+        engine = self._engine
+        self._sender = Sender(engine.pads, self.sleep_ms, engine.distortion, (d0, d1), timing)
+        return self._sender
+
+    def receiver(self, d0: int, d1: int, spare: int | None, **options: int) -> Receiver:
+        pads = self._engine.pads
+        self._receiver = Receiver(pads, self.sleep_ms, d0, d1, shared=spare is not None, **options)
+        return self._receiver
 
     def input(self, gpio: int, pull_up: bool) -> Callable[[], int]:
         inputs = self._engine.inputs
@@ -122,7 +122,7 @@ class HostPort:
 
     def output(self, gpio: int, level: int) -> Callable[[int], None]:
         def write(level: int) -> None:
-            self._engine.on_pin(gpio, int(level), self._clock.now)
+            self._engine.pads.output(gpio, int(level), self._clock.now)
 
         write(level)
         return write
@@ -149,6 +149,8 @@ class HostPort:
         return self._cause
 
     def collect(self) -> int:
+        if self._sender:
+            self._sender.stall(self._engine.distortion.collection_us)
         return 0
 
     def describe(self, error: Exception) -> str:
@@ -161,28 +163,6 @@ class HostPort:
 
     def start_watchdog(self, timeout_ms: int) -> None:
         self._nothing()
-
-
-class _Sender(BaseSender):
-    def __init__(
-        self, program: Program, port: HostPort, machine: StateMachine, clock: VirtualClock
-    ) -> None:
-        super().__init__(program.header)
-        self._port, self._machine, self._clock = port, machine, clock
-
-    def _write(self, words: array) -> None:
-        now = self._clock.now
-        for word in words:
-            now = self._machine.put(word, now)
-
-    def _take_done(self) -> bool:
-        return bool(self._machine.rx) and self._machine.rx.popleft() is not None
-
-    def _sleep_1ms(self) -> None:
-        self._port.sleep_ms(1)
-
-    def _release(self) -> None:
-        self._port.machine = None
 
 
 class _Expander:

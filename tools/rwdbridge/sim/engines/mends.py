@@ -6,7 +6,10 @@ This is the only file that relies on the emulator's private parts.
 from collections.abc import Callable
 from typing import Any
 
+from rp2040py.gpio_pin import GPIOPin
 from rp2040py.usb.cdc import USBCDC
+
+from .pio import MOV_OSR_PINS
 
 CYCLE_NS = 8
 _NEVER = 1 << 62
@@ -66,6 +69,82 @@ def watch_flash(chip: Any, on_write: Callable[[], None]) -> None:
     chip.ssi._apply_command = apply_and_tell
 
 
+class _Pad(GPIOPin):
+    """Its pins do not read back what they drive, as the chip's do, and tell nobody of an input."""
+
+    def __init__(self, chip: Any, gpio: int) -> None:
+        super().__init__(chip, gpio)
+        self.watchers: list[Callable[[], None]] = []
+        self._outside: bool | None = None
+        self.add_listener(lambda _state, _before: self._settle())
+
+    def set_input_value(self, value: bool) -> None:
+        self._outside = value
+        self._settle()
+
+    def release_input(self) -> None:
+        self._outside = None
+        self._settle()
+
+    def reset(self, io: bool = True, pads: bool = True) -> None:
+        super().reset(io, pads)
+        self._settle()
+
+    def _settle(self) -> None:
+        level = self.output_value if self.output_enable else self._outside
+        if level is None:
+            super().release_input()
+        else:
+            super().set_input_value(level)
+        for watcher in self.watchers:
+            watcher()
+
+
+def _watch_pads(chip: Any, watcher: Callable[[], None]) -> None:
+    """The first call replaces the pins, so it must come before anything else listens to them."""
+    for gpio, pin in enumerate(chip.gpio):
+        if not isinstance(pin, _Pad):
+            chip.gpio[gpio] = _Pad(chip, gpio)
+        chip.gpio[gpio].watchers.append(watcher)
+
+
+class _Shortcut:
+    """A state machine that polls its pins at 16 MHz would take a minute for each emulated second.
+
+    Once its loop has come back to `mov osr, pins` with nothing changed, but for X being one less,
+    it is moved on to where X is zero. A change of any pin takes it back to its next turn from then.
+    It sees the same levels in the same cycles as if it had run every turn.
+    """
+
+    def __init__(self, pio: Any, machine: Any) -> None:
+        self._pio, self._machine = pio, machine
+        self._last: tuple[tuple[int, ...], int, int] | None = None
+        self._turn_fp = self._moved_to_fp = 0
+
+    def take(self) -> None:
+        machine = self._machine
+        if not machine.enabled or self._pio.instructions[machine.pc] != MOV_OSR_PINS:
+            return
+        rest = (machine.pc, machine.y, machine.input_shift_reg)
+        last, self._last = self._last, (rest, machine.x, machine.cycles)
+        if last and last[:2] == (rest, machine.x + 1):
+            self._turn_fp = (machine.cycles - last[2]) * machine.div_fp
+            self._move(machine.x)
+            self._moved_to_fp = machine.next_due_fp
+
+    def undo(self) -> None:
+        due_fp = self._machine.next_due_fp
+        if self._moved_to_fp and due_fp == self._moved_to_fp:
+            self._move(-(max(due_fp - self._pio.cycle_fp, 0) // self._turn_fp))
+        self._last, self._moved_to_fp = None, 0
+
+    def _move(self, turns: int) -> None:
+        self._machine.x -= turns
+        self._machine.next_due_fp += turns * self._turn_fp
+        self._last = None
+        self._pio.recompute_due()
+
+
 class PacedPio:
     """While the core sleeps, time jumps to the next alarm and PIO gets one step for the jump. This
     stands in for a PIO block on the bus, and keeps an alarm on its next instruction."""
@@ -73,17 +152,38 @@ class PacedPio:
     def __init__(self, chip: Any, index: int) -> None:
         self._pio = chip.pio[index]
         self.read_uint32 = self._pio.read_uint32
+        self.shortcuts = [_Shortcut(self._pio, machine) for machine in self._pio.machines]
+        self._polls = False  # a program that looks at the pins has been loaded
+        self._pins_changed = False
         # PIO is stepped after the alarms, so its new due time is known only a cycle later.
         self._plan = chip.clock.create_alarm(self._on_plan)
         self._due = chip.clock.create_alarm(lambda: self._plan.schedule(CYCLE_NS))
         chip.peripherals[_PIO_BASES[index]] = self
+        _watch_pads(chip, self._on_pad)
 
     def write_uint32_atomic(self, offset: int, value: int, kind: int) -> None:
+        self._undo_shortcuts()
         self._pio.write_uint32_atomic(offset, value, kind)
+        self._polls = MOV_OSR_PINS in self._pio.instructions
         self._plan.schedule(CYCLE_NS)
+
+    def _on_pad(self) -> None:
+        if self._polls:
+            self._pins_changed = True
+            self._plan.schedule(CYCLE_NS)
+
+    def _undo_shortcuts(self) -> None:
+        self._pins_changed = False
+        for shortcut in self.shortcuts:
+            shortcut.undo()
 
     def _on_plan(self) -> None:
         pio = self._pio
+        if self._pins_changed:
+            self._undo_shortcuts()
+        if self._polls:
+            for shortcut in self.shortcuts:
+                shortcut.take()
         if not pio.stopped and pio.next_due_fp < _NEVER:
             cycles = ((pio.next_due_fp - pio.cycle_fp) >> 8) - 1
             self._due.schedule(max(cycles, 1) * CYCLE_NS)

@@ -1,0 +1,78 @@
+"""The receiver on CircuitPython 9.2.1 or later."""
+
+import time
+from array import array
+
+import digitalio
+import microcontroller
+import rp2pio
+
+from .capture import CLOCK_HZ, Capture
+from .receiver import FRAME_END_US, RING_BYTES, BaseReceiver
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+_GPIOS = 30
+
+
+def _gpio(pin: microcontroller.Pin) -> int:
+    for gpio in range(_GPIOS):
+        if getattr(microcontroller.pin, f"GPIO{gpio}", None) is pin:  # type: ignore[attr-defined]
+            return gpio
+    raise ValueError(f"{pin} is not one of the RP2040's own pins")
+
+
+class Receiver(BaseReceiver):
+    """`d0` and `d1` are pin objects. A pulse is low by default, as it is on the wire. The pins are
+    made inputs and pulled to their idle level, unless there is a `spare`.
+
+    To watch a Sender's pins, give any unused pin as `spare`. A state machine can read every GPIO,
+    but rp2pio lets it read only once it has claimed one, and the Sender's are taken. The spare pin
+    stays an input, and its level is ignored.
+    """
+
+    def __init__(
+        self,
+        d0: microcontroller.Pin,
+        d1: microcontroller.Pin,
+        *,
+        d0_active: int = 0,
+        d1_active: int = 0,
+        frame_end_us: int = FRAME_END_US,
+        spare: "microcontroller.Pin | None" = None,
+    ) -> None:
+        if not hasattr(rp2pio.StateMachine, "background_read"):
+            raise RuntimeError("the receiver needs CircuitPython 9.2.1 or later")
+        self._pins: dict[str, Any] = {"first_in_pin": spare or d0}
+        if spare is None:
+            self._pins["pull_in_pin_down" if d0_active else "pull_in_pin_up"] = 1
+            # The program never jumps on D1. This claims it, whether or not it is next to D0.
+            self._pins["jmp_pin"] = d1
+            self._pins["jmp_pin_pull"] = digitalio.Pull.DOWN if d1_active else digitalio.Pull.UP
+        first = _gpio(spare or d0)
+        super().__init__(
+            Capture(_gpio(d0) - first, _gpio(d1) - first, d0_active, d1_active, frame_end_us)
+        )
+
+    def _start(self) -> array:
+        ring = array("I", bytes(RING_BYTES))
+        self._machine = rp2pio.StateMachine(
+            self._capture.instructions, CLOCK_HZ, in_shift_right=False, **self._pins
+        )
+        try:
+            self._machine.background_read(loop=ring)
+        except OSError:  # no DMA channel is free
+            self._machine.deinit()
+            raise
+        return ring
+
+    def _has_stalled(self) -> bool:
+        return self._machine.rxstall  # an interrupt takes DMA round the ring, and can come late
+
+    def _release(self) -> None:
+        self._machine.deinit()
+
+    def _sleep_ms(self, ms: int) -> None:
+        time.sleep(ms / 1000)

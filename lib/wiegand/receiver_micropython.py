@@ -1,0 +1,87 @@
+"""The receiver on MicroPython 1.22 or later."""
+
+import time
+from array import array
+
+import rp2
+import uctypes
+from machine import Pin
+
+from .capture import CLOCK_HZ, Capture
+from .receiver import FRAME_END_US, RING_BYTES, RING_WORDS, BaseReceiver
+
+_RXF0 = 0x50200020  # PIO1 is 0x100000 further on, and each state machine 4
+_DREQ_RX0 = 4  # PIO1 is 8 further on, and each state machine 1
+_RING_ADDRESS_BITS = 12  # of RING_BYTES
+_MOST_TRANSFERS = 0xFFFFFFFF  # enough for 80 million frames of 26 bits
+
+# By state machine. Were one collected as garbage, its DMA would go on writing to freed memory.
+_running: "dict[int, Receiver]" = {}
+
+
+class Receiver(BaseReceiver):
+    """`d0` and `d1` are GPIO numbers. A pulse is low by default, as it is on the wire. The pins
+    are made inputs and pulled to their idle level, unless they are `shared` with a Sender."""
+
+    def __init__(
+        self,
+        d0: int,
+        d1: int,
+        *,
+        d0_active: int = 0,
+        d1_active: int = 0,
+        frame_end_us: int = FRAME_END_US,
+        shared: bool = False,
+        state_machine: int = 7,
+    ) -> None:
+        if state_machine in _running:
+            raise ValueError(f"state machine {state_machine} has a receiver; close that first")
+        capture = Capture(0, d1 - d0, d0_active, d1_active, frame_end_us)
+        self._first_pin = Pin(d0)  # without a mode, this changes nothing
+        self._inputs = () if shared else ((Pin(d0), d0_active), (Pin(d1), d1_active))
+        self._number = state_machine
+        self._machine = rp2.StateMachine(state_machine)
+        instructions = capture.instructions
+
+        @rp2.asm_pio(out_shiftdir=rp2.PIO.SHIFT_RIGHT)
+        def code() -> None:
+            for instruction in instructions:
+                word(instruction)  # type: ignore[name-defined]  # noqa: F821 (asm_pio supplies it)
+
+        self._code = code
+        super().__init__(capture)
+
+    def _start(self) -> memoryview:
+        # DMA wraps the low bits of its address, so the ring must begin at a multiple of its size.
+        room = array("I", bytes(2 * RING_BYTES))
+        skip = (-uctypes.addressof(room) % RING_BYTES) // 4
+        ring = memoryview(room)[skip : skip + RING_WORDS]
+        block, index = divmod(self._number, 4)
+        self._dma = dma = rp2.DMA()
+        dma.active(False)  # in older releases, a soft reset leaves a channel running
+        self._machine.init(self._code, freq=CLOCK_HZ, in_base=self._first_pin)
+        for pin, active in self._inputs:
+            pin.init(Pin.IN, Pin.PULL_DOWN if active else Pin.PULL_UP)
+        control = dma.pack_ctrl(
+            inc_read=False,
+            ring_sel=True,
+            ring_size=_RING_ADDRESS_BITS,
+            treq_sel=_DREQ_RX0 + 8 * block + index,
+        )
+        fifo = _RXF0 + block * 0x100000 + 4 * index
+        dma.config(read=fifo, write=ring, count=_MOST_TRANSFERS, ctrl=control, trigger=True)
+        _running[self._number] = self
+        self._machine.active(1)
+        return ring
+
+    def _release(self) -> None:
+        self._machine.active(0)
+        self._dma.active(False)  # in older releases, close() does not stop it
+        self._dma.close()
+        rp2.PIO(self._number // 4).remove_program(self._code)
+        del _running[self._number]
+        for pin, _ in self._inputs:
+            pin.init(Pin.IN, Pin.PULL_DOWN)  # as a reset leaves it
+
+    def _sleep_ms(self, ms: int) -> None:
+        time.sleep_ms(ms)
