@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any, Protocol
 
+from wiegand.receiver import BaseReceiver
 from wiegand.sender import BaseSender
 
 
@@ -32,6 +33,10 @@ class Port(Protocol):
 
     def release(self) -> None:
         """Give back what the six methods above claimed."""
+
+    def receiver(self, d0: int, d1: int, spare: int | None, **options: int) -> BaseReceiver:
+        """With `spare`, D0 and D1 are the sender's and are left as they are. The runtime may then
+        claim that unused GPIO as an input in their place."""
 
     def read_console(self) -> int:
         """The next byte from USB, or -1. Never waits."""

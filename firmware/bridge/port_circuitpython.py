@@ -13,12 +13,13 @@ import usb_cdc
 import watchdog
 from adafruit_bus_device.i2c_device import I2CDevice
 
-from wiegand.sender_circuitpython import Sender
-
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
+
+    from wiegand.receiver import BaseReceiver
+    from wiegand.sender import BaseSender
 
 _BUS_CLEAR_EDGES = 18
 
@@ -66,8 +67,15 @@ class Port:
         self._claimed.append(uart)
         return uart
 
-    def sender(self, d0: int, d1: int, **timing: int) -> Sender:
+    def sender(self, d0: int, d1: int, **timing: int) -> "BaseSender":
+        from wiegand.sender_circuitpython import Sender
+
         return Sender(_pin(d0), _pin(d1), **timing)
+
+    def receiver(self, d0: int, d1: int, spare: "int | None", **options: int) -> "BaseReceiver":
+        from wiegand.receiver_circuitpython import Receiver
+
+        return Receiver(_pin(d0), _pin(d1), spare=None if spare is None else _pin(spare), **options)
 
     def input(self, gpio: int, pull_up: bool) -> "Callable[[], int]":
         line = self._line(_pin(gpio))

@@ -9,7 +9,12 @@ import time
 import machine
 from machine import Pin
 
-from wiegand.sender_micropython import Sender
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from wiegand.receiver import BaseReceiver
+    from wiegand.sender import BaseSender
 
 _WATCHDOG_CTRL_CLEAR = 0x40058000 + 0x3000  # the register's atomic "clear bits" alias
 _WATCHDOG_ENABLE = 1 << 30
@@ -51,8 +56,15 @@ class Port:
         # flow=0 is spelt out because an earlier program's setting survives a soft reset.
         return machine.UART(number, 9600, tx=Pin(tx), rx=Pin(rx), flow=0, timeout=0)
 
-    def sender(self, d0: int, d1: int, **timing: int) -> Sender:
+    def sender(self, d0: int, d1: int, **timing: int) -> "BaseSender":
+        from wiegand.sender_micropython import Sender
+
         return Sender(d0, d1, **timing)
+
+    def receiver(self, d0: int, d1: int, spare: "int | None", **options: "Any") -> "BaseReceiver":
+        from wiegand.receiver_micropython import Receiver
+
+        return Receiver(d0, d1, shared=spare is not None, **options)
 
     def input(self, gpio: int, pull_up: bool) -> Pin:
         return Pin(gpio, Pin.IN, Pin.PULL_UP if pull_up else Pin.PULL_DOWN)

@@ -45,6 +45,7 @@ class Running:
     ) -> None:
         self._console = console
         self._requests = requests
+        requests.settings = settings
         self._collector = collector
         self._presence = presence
         presence.start(settings["confirm_reads"])

@@ -25,6 +25,7 @@ _COMMANDS = {  # name: its file in commands/
     "doctor": "console",
     "monitor": "console",
     "send": "console",
+    "listen": "listen",
     "module": "module",
 }
 

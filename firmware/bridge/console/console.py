@@ -16,13 +16,15 @@ _LINE_ENDS = (0x0A, 0x0D)
 
 
 class Console:
-    def __init__(self, port: "Port") -> None:
+    def __init__(self, port: "Port", reset_cause: str = "") -> None:
         self._port = port
-        self.reset_cause = port.reset_cause()
+        self.reset_cause = reset_cause or port.reset_cause()
         self.counters = {"tag": 0, "frame": 0, "denial": 0, "fault": 0, "recovery": 0, "dropped": 0}
         self.faults: dict[str, str] = {}  # by source: bridge, module or keypad
         self.detail = ""  # of the bridge's fault
         self.busy = False  # bytes have just moved, or a line has just been queued
+        # While the bridge listens to itself: the time and the bits of each `frame` event
+        self.frames: list[tuple[int, str | None]] | None = None
         self._queue: list[dict[str, Any]] = []
         self._out = b""
         self._written = 0
@@ -30,6 +32,8 @@ class Console:
 
     def emit(self, event: str, **fields: "Any") -> None:
         fields["event"] = event
+        if self.frames is not None and event == "frame":
+            self.frames.append((self._port.ticks_ms(), fields.get("bits")))
         if event in self.counters:
             fields["count"] = self.counters[event] = (self.counters[event] + 1) & _COUNT_MASK
         if len(self._queue) < _ROOM:
@@ -63,6 +67,10 @@ class Console:
         """Never dropped: `read_line` takes no request while the queue is full."""
         self._queue.append(fields)
         self.busy = True
+
+    def is_drained(self) -> bool:
+        """True if no line waits behind the one that is going out."""
+        return not self._queue
 
     def flush(self) -> None:
         self.busy = False

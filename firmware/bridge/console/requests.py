@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from ..pace import Collector
     from ..port import Port
     from .console import Console
+    from .probe.listener import Listener
 
     class Commission(Protocol):
         """The requests that need a running door."""
@@ -27,6 +28,7 @@ _KEYS = {
     "status": (),
     "send": ("card", "pin", "face", "tag"),
     "module": ("bytes", "tag", "version"),
+    "listen": ("on", "d0", "d1", "active", "load"),
     "read": ("file", "offset"),
     "write": ("file", "offset", "data"),
     "commit": ("file", "crc"),
@@ -42,11 +44,15 @@ class Requests:
         self._id: Any = None
         self._waiting: Request | None = None  # on the module
         self._committed = False
+        self._listener: Listener | None = None
+        self.settings: dict[str, Any] = {}  # of the door that is running
         self.restart = False  # a new file is in place, and its reply has left
 
     def serve(self, door: "Commission | None") -> None:
         """Leaves the console `busy` if there is more to do soon. `door` is None while halted."""
         console = self._console
+        if self._listener:
+            self._listener.step()
         console.flush()
         if console.busy:
             return
@@ -62,6 +68,9 @@ class Requests:
 
     def abandon(self) -> None:
         """The door is closing, perhaps with a command out."""
+        if self._listener:
+            self._listener.stop()
+        self._listener, self.settings = None, {}
         if self._waiting and not self._waiting.done:
             self._waiting.done, self._waiting.error = True, "restarted"
 
@@ -106,8 +115,17 @@ class Requests:
             raise ValueError("the bridge is halted: " + self._console.detail)
         if action == "send":
             return door.send(request)
+        if action == "listen":
+            return self._listen(request)
         self._waiting = door.module(request)
         return None
+
+    def _listen(self, request: "dict[str, Any]") -> "dict[str, Any]":
+        if not self._listener:
+            from .probe import listener
+
+            self._listener = listener.Listener(self._port, self._console, self.settings)
+        return self._listener.serve(request)
 
     def _status(self, door: "Commission | None") -> "dict[str, Any]":
         console = self._console

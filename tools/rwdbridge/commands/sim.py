@@ -9,7 +9,7 @@ from .. import output
 from ..config import Config
 from ..errors import UserError
 from ..numbers import tags
-from ..sim import scene, story
+from ..sim import old_reader, scene, story
 from ..sim.models.processor import VERSIONS
 from ..sim.rig import ENGINES, Rig
 from ..sim.serve import Server
@@ -93,6 +93,7 @@ def sim(
 
 def _serve(rig: Rig, server: Server, version: str | None, chip: str | None, as_json: bool) -> None:
     hint = "Type a tag's ID to hold it in the field, or Enter to take it away. Ctrl-C stops."
+    hint += f"\n{old_reader.HINT}"
     output.report(as_json, {"port": server.address}, f"Use --port {server.address}\n{hint}")
     typed: queue.SimpleQueue[str] = queue.SimpleQueue()
     threading.Thread(target=_read_lines, args=(typed,), daemon=True).start()
@@ -122,6 +123,9 @@ def _read_lines(typed: "queue.SimpleQueue[str]") -> None:
 
 def _hold(rig: Rig, text: str, version: str | None, chip: str | None) -> None:
     try:
+        if text.startswith(old_reader.WORD):
+            old_reader.send(rig, text)
+            return
         uid = tags.parse(text) if text else None
         rig.module.tag = scene.tag_for(uid, rig.config, version, chip) if uid else None
     except ValueError as error:

@@ -1,0 +1,143 @@
+"""Each runtime's receiver on the chip: in the bridge, and then alone. The tests share one boot."""
+
+import re
+
+import pytest
+
+from rwdbridge.config import Config
+from rwdbridge.sim.models.reader import ForeignReader
+from rwdbridge.sim.rig import Rig
+from support import BOB_FRAME, ROOT, h10301, only
+
+pytestmark = only("micropython", "circuitpython")
+
+CARD, LONGEST = h10301(0, 5), "0110" * 16 + "1" * 32 + "0" * 32
+SETTINGS = {"pins": {"d0": 22, "d1": {"gpio": 7, "active": "low"}}, "interval_us": 8000}
+ALONE = """
+import gc, json, sys, time
+if sys.implementation.name == "micropython":
+    from wiegand.receiver_micropython import Receiver
+    pins = 27, 3
+else:
+    from board import GP27, GP3
+    from wiegand.receiver_circuitpython import Receiver
+    pins = GP27, GP3
+litter = [[n] for n in range(1500)]
+receiver = Receiver(*pins, d1_active=1)
+def work():
+    print('{"event": "working"}')
+    for _ in range(3):
+        gc.collect()
+        print("USB traffic " * 5)
+    print('{"event": "worked"}')
+def tell():
+    frame = None
+    while not frame:
+        time.sleep(0.01)
+        frame = receiver.read()
+    found = [frame.error, frame.bits, frame.pulse_us, frame.interval_us]
+    print(json.dumps({"event": "told", "frame": found}))
+"""
+
+
+@pytest.fixture(scope="module")
+def rig(engine):
+    with Rig(engine, Config(SETTINGS)).boot() as rig:
+        yield rig
+
+
+def next_event(rig, kind):
+    before = len(rig.events(kind))
+    assert rig.run_until(lambda: rig.events(kind)[before:], 2000, 1), rig.engine.usb_output[-600:]
+    return rig.events(kind)[before]
+
+
+def near(us):
+    return pytest.approx([us, us], abs=1)
+
+
+def is_untouched(controller):
+    frame = controller.frames[-1]
+    return (
+        frame.bits == CARD
+        and frame.widths == pytest.approx([50] * 26, abs=0.5)
+        and frame.intervals == pytest.approx([8000] * 25, abs=0.5)
+        and not controller.overlaps
+        and not controller.low_since
+    )
+
+
+def execute(rig, source):
+    """At the raw REPL, whose prompt is kept off the line of the first event."""
+    rig.engine.usb_write(b"print()\n" + source.encode() + b"\x04")
+
+
+def test_the_bridge_times_its_own_pins_under_load(rig):
+    assert rig.request("listen", on="own", load=True)["ok"] and not rig.frames
+    rig.request("send", card=5)
+    heard = next_event(rig, "heard")
+    assert heard["bits"] == CARD and "error" not in heard
+    assert (heard["pulse_us"], heard["interval_us"]) == (near(50), near(8000))
+    assert heard["collections"] >= 3 and len(rig.events("load")) >= 2
+    assert is_untouched(rig.controller)
+
+
+def test_closing_and_starting_in_mid_frame_disturbs_nothing(rig):
+    rig.request("listen", on="own")
+    rig.run(250)
+    rig.request("send", card=5)
+    assert rig.request("listen", on="off")["ok"] and rig.request("listen", on="own")["ok"]
+    assert 0 < len(rig.frames[-1]) < 26
+    rig.run(200)
+    assert is_untouched(rig.controller)
+
+
+def test_the_bridge_hears_a_foreign_reader(rig):
+    assert rig.request("listen", on="spare")["ok"]
+    rig.run(40)
+    reader = ForeignReader(rig.engine.clock, rig.engine.drive, (19, 20))
+    reader.send("101", 100, 20_000)
+    heard = next_event(rig, "heard")  # so the pins' own pull-ups had held them idle
+    assert heard["bits"] == "101" and "error" not in heard
+    assert (heard["pulse_us"], heard["interval_us"]) == (near(100), near(20_000))
+    reader.pulse(0, 0, 3)
+    heard = next_event(rig, "heard")
+    assert (heard["bits"], heard["error"]) == ("", "glitch") and not rig.events("fault")
+
+
+def test_alone_it_loses_nothing_while_the_cpu_is_away_and_reports_an_overrun(rig):
+    """The bridge is still listening as it is stopped, and must give back all that it took."""
+    for key in (b"\x03", b"\r", b"\x01"):
+        rig.engine.usb_write(key)
+        rig.run(300 if key == b"\x03" else 60)
+    rig.module.power(False)
+    reader = ForeignReader(rig.engine.clock, rig.engine.drive, (27, 3), (0, 1))
+    execute(rig, ALONE + "work()\ntell()")
+    next_event(rig, "working")
+    end_ms = rig.now_ms + reader.send(LONGEST, 20, 200, 40_000) / 1000
+    next_event(rig, "worked")
+    assert rig.now_ms > end_ms
+    assert next_event(rig, "told")["frame"] == ["", LONGEST, near(20), near(200)]
+
+    rig.run(reader.send("1" * 520, 20, 60, 80_000) / 1000 + 5)
+    execute(rig, "tell()")
+    assert next_event(rig, "told")["frame"] == ["overrun", "", None, None]
+
+    # Five of these go round the ring.
+    for _ in range(5):
+        rig.run(40)
+        reader.send(LONGEST, 20, 200, 0)
+        execute(rig, "tell()")
+        assert next_event(rig, "told")["frame"][:2] == ["", LONGEST]
+
+
+def test_the_manuals_example(rig, engine):
+    """This follows the test above, which has left the interpreter at its raw REPL."""
+    page = (ROOT / "docs/wiegand.md").read_text("utf-8")
+    example = re.findall("```python\n(.*?)```", page, re.DOTALL)[1].replace("micropython", engine)
+    if engine == "circuitpython":
+        example = "import board\n" + re.sub(r"(d[01]=)", r"\1board.GP", example)
+    execute(rig, "receiver.close()\n" + example)
+    rig.run(200)
+    ForeignReader(rig.engine.clock, rig.engine.drive, (19, 20)).send(BOB_FRAME)
+    assert rig.run_until(lambda: f"{BOB_FRAME} [".encode() in rig.engine.usb_output, 500)

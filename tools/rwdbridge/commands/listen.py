@@ -1,0 +1,78 @@
+import time
+from pathlib import Path
+
+import click
+
+from wiegand.layout import Layout
+
+from .. import output
+from ..board.client import Message
+from ..board.listening import Listening, error_in_words, timing_in_words
+from ..config import Config
+from ..numbers import frames
+from . import options
+from .formats import decode
+
+_GPIO = click.IntRange(0, 29)
+
+
+@click.command()
+@options.port
+@click.option("--d0", type=_GPIO, metavar="GPIO", help="For the reader's D0. On a Pico: 19.")
+@click.option("--d1", type=_GPIO, metavar="GPIO", help="For the reader's D1. On a Pico: 20.")
+@click.option(
+    "--active",
+    type=click.Choice(("low", "high"), False),
+    default="low",
+    help="The pins' level in a pulse. Default: low.",
+)
+@click.option("--count", type=click.IntRange(1), help="Stop after this many frames, good or bad.")
+@options.config
+@options.as_json
+def listen(
+    port: str | None,
+    d0: int | None,
+    d1: int | None,
+    active: str,
+    count: int | None,
+    config_file: Path | None,
+    as_json: bool,
+) -> None:
+    """Show another reader's frames, with their timing and formats.
+
+    Never wire its lines straight to the board, whose pins stand only 3.3 V: docs/listen.md has
+    the circuit. With --config, its format or template is tried first.
+    """
+    own = Config.load(config_file).encoder.layout if config_file else None
+    with (
+        options.connect(port) as client,
+        Listening(client, on="spare", d0=d0, d1=d1, active=active) as listening,
+    ):
+        pins = listening.reply
+        output.note(f"Listening to D0 on GP{pins['d0']} and D1 on GP{pins['d1']}. Ctrl-C stops.")
+        try:
+            while count != 0:
+                events = listening.events()
+                heard = [event for event in events if event["event"] == "heard" and "bits" in event]
+                for event in heard[:count]:
+                    if as_json:
+                        output.report(True, _as_object(event, own), "")
+                    else:
+                        _tell(event, config_file)
+                    count = count and count - 1
+        except KeyboardInterrupt:
+            pass
+
+
+def _as_object(heard: Message, own: Layout | None) -> Message:
+    """A frame with an error is not decoded, since any number from it could be wrong."""
+    found = {"matches": [], "hints": []} if "error" in heard else frames.decode(heard["bits"], own)
+    return {key: value for key, value in heard.items() if key != "event"} | found
+
+
+def _tell(heard: Message, config_file: Path | None) -> None:
+    output.say(f"\n{time.strftime('%X')}  {timing_in_words(heard)}".rstrip())
+    if "error" in heard:
+        output.say(f"Not a good frame ({heard['error']}). {error_in_words(heard['error'])}")
+    else:
+        click.get_current_context().invoke(decode, frame=(heard["bits"],), config_file=config_file)
