@@ -1,6 +1,7 @@
 """The hardware, on CircuitPython."""
 
 import gc
+import os
 import time
 import traceback
 
@@ -58,6 +59,11 @@ class Port:
         self._console: Any = usb_cdc.console  # None if a boot.py has switched it off
         if self._console is not None:
             self._console.timeout = self._console.write_timeout = 0
+        name = os.uname().machine
+        if not name.endswith("rp2040"):
+            from .wrong_chip import refuse
+
+            refuse(self, name)
 
     def sleep_ms(self, ms: int) -> None:
         time.sleep(ms / 1000)
@@ -68,7 +74,7 @@ class Port:
         return uart
 
     def sender(self, d0: int, d1: int, **timing: int) -> "BaseSender":
-        from wiegand.sender_circuitpython import Sender
+        from wiegand.sender_circuitpython import Sender  # not before the chip has been checked
 
         return Sender(_pin(d0), _pin(d1), **timing)
 

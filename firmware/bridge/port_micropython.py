@@ -51,13 +51,18 @@ class Port:
         self._readable, self._writable = select.poll(), select.poll()
         self._readable.register(sys.stdin, select.POLLIN)
         self._writable.register(sys.stdout, select.POLLOUT)
+        board = sys.implementation._machine  # noqa: SLF001 (documented, and needs no import)
+        if not board.endswith("RP2040"):
+            from .wrong_chip import refuse
+
+            refuse(self, board)  # type: ignore[arg-type]
 
     def uart(self, number: int, tx: int, rx: int) -> machine.UART:
         # flow=0 is spelt out because an earlier program's setting survives a soft reset.
         return machine.UART(number, 9600, tx=Pin(tx), rx=Pin(rx), flow=0, timeout=0)
 
     def sender(self, d0: int, d1: int, **timing: int) -> "BaseSender":
-        from wiegand.sender_micropython import Sender
+        from wiegand.sender_micropython import Sender  # not before the chip has been checked
 
         return Sender(d0, d1, **timing)
 
