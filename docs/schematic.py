@@ -6,13 +6,14 @@ import schemdraw
 import schemdraw.elements as elm
 
 Point = tuple[float, float]
+OPTIONAL = "#1f5fbf"
 
 
-def box(left: float, right: float, title: str) -> None:
-    corners = [(left, -2.2), (right, -2.2), (right, 12), (left, 12), (left, -2.2)]
+def box(left: float, right: float, title: str, bottom: float = -2.2, top: float = 12) -> None:
+    corners = [(left, bottom), (right, bottom), (right, top), (left, top), (left, bottom)]
     for start, end in zip(corners, corners[1:], strict=False):
         elm.Line(lw=2.5).endpoints(start, end)
-    elm.Label().at(((left + right) / 2, 12.6)).label(title, fontsize=15)
+    elm.Label().at(((left + right) / 2, top + 0.6)).label(title, fontsize=15)
 
 
 def pin(at: Point, name: str, side: str) -> Point:
@@ -45,16 +46,46 @@ def data_line(y: float, gpio: str, name: str) -> None:
     fet = elm.NFet(bulk=False).right().reverse().anchor("gate").at((18.6, y))
     elm.Label().at((fet.drain[0] + 1, y)).label("BSS138")
     elm.Ground().at(fet.source)
-    wire(fet.drain, pin((23, fet.drain[1]), name, "left"))
+    wire(fet.drain, pin((26, fet.drain[1]), name, "left"))
+    elm.Dot().at((22.6, fet.drain[1]))
+    elm.Resistor().up(1.8).label("1 kΩ,\noptional", loc="bottom").color(OPTIONAL)
+    elm.Vdd(lead=False).label("5 V").color(OPTIONAL)
+
+
+def supply(y: float) -> None:
+    """From the controller's 12 V to the module, and through a diode to the Pico."""
+    box(16, 22, "12 V to 5 V converter", y - 1.4, y + 0.7)
+    wire(pin((26, 11.3), "12 V (red)", "left"), (24.8, 11.3))
+    wire((24.8, 11.3), (24.8, y))
+    wire((24.8, y), pin((22, y), "IN +", "right"))
+    elm.Label().at((19, y - 0.9)).label("IN −, OUT −")
+    elm.Ground().at((19, y - 1.4))
+
+    wire(pin((16, y), "OUT +", "left"), (5, y))
+    elm.Dot().at((12, y))
+    elm.Vdd().label("5 V")
+    wire((5, y), (5, 11.3))
+    wire((5, 11.3), pin((4, 11.3), "VCC 21", "right"))
+    elm.Dot().at((5, 11.3))
+    elm.Capacitor2(polar=True).down(1.8).label("47 µF", loc="bottom")
+    elm.Ground(lead=False)
+
+    elm.Dot().at((9, y))
+    elm.Schottky().down(2.6).label("1N5819\nSchottky", loc="top")
+    wire((9, y - 2.6), (9, 11.3))
+    wire((9, 11.3), pin((10, 11.3), "VSYS", "left"))
+    wire(pin((14, 11.3), "VBUS", "right"), (14.8, 11.3))
+    elm.NoConnect().at((14.8, 11.3))
+    elm.Label().right().at((15.1, 11.3)).label("leave open", halign="left", valign="center")
 
 
 with schemdraw.Drawing(canvas="svg", show=False) as drawing:
     drawing.config(fontsize=12, bgcolor="white", inches_per_unit=0.42, lw=1.5, margin=0.5)
     box(0, 4, "MicroRWD (5 V)")
     box(10, 14, "Pico (3.3 V)")
-    box(23, 27, "Door controller")
+    box(26, 30, "Door controller")
 
-    wire(pin((4, 11), "VCC 21", "right"), pin((10, 11), "VBUS, 5 V", "left"))
+    supply(15.5)
     wire(pin((4, 7), "RX 22", "right"), (7.5, 7), "1 kΩ")
     wire((7.5, 7), pin((10, 7), "GP0", "left"))
     elm.Dot().at((7.5, 7))
@@ -67,11 +98,11 @@ with schemdraw.Drawing(canvas="svg", show=False) as drawing:
     elm.Inductor2(loops=4).endpoints((-1.5, 9.2), (-1.5, 5)).label("700 µH", loc="top")
     wire((-1.5, 5), pin((0, 5), "12 AN2", "left"))
 
-    data_line(9.2, "GP6", "D0 (green)")
-    data_line(4, "GP7", "D1 (white)")
+    data_line(7, "GP6", "D0 (green)")
+    data_line(1.8, "GP7", "D1 (white)")
 
     wire(pin((4, -1.4), "GND 7, 13", "right"), pin((10, -1.4), "GND", "left"))
-    wire(pin((14, -1.4), "GND", "right"), pin((23, -1.4), "0 V (black)", "left"))
+    wire(pin((14, -1.4), "GND", "right"), pin((26, -1.4), "0 V (black)", "left"))
     elm.Dot().at((18.6, -1.4))
     elm.Ground().at((18.6, -1.4))
 
