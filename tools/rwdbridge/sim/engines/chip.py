@@ -15,6 +15,7 @@ from ...image import bundle, images, uf2
 from ...image.files import Files
 from . import fat, mends
 from .engine import Engine
+from .flash import TimedFlash
 
 _CIRCUITPY = (uf2.FLASH_START + 0x100000, 1 << 20)  # the Pico's drive: address and size
 _I2C_BYTE_US = 90  # nine clocks at 100 kHz
@@ -55,6 +56,7 @@ class ChipEngine(Engine):
         chip.logger = ConsoleLogger(LogLevel.ERROR, False)
         BootselButton().attach(chip)
         self.program(pages)
+        self.flash = TimedFlash(chip)
         self._usb = mends.UsbHost(chip, self._on_usb, lambda: self.usb_reading)
         for index in (0, 1):
             mends.PacedPio(chip, index)
@@ -105,6 +107,7 @@ class ChipEngine(Engine):
         self._after_reset()
 
     def _after_reset(self) -> None:
+        self.flash.reset()
         for gpio in range(30):  # a reset tells the pins' listeners nothing
             self.on_pin(gpio, None, self.clock.now)
         self.chip.leave_reset()

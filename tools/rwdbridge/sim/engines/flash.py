@@ -1,0 +1,56 @@
+"""The time that flash takes. The emulator erases and programs at once, but the real chip does not.
+
+Code cannot run from a flash that is busy, so both runtimes wait for it with interrupts off. Here
+the core is stopped for that long instead. PIO, the timers and the UART's FIFO carry on meanwhile.
+"""
+
+from typing import Any
+
+from . import mends
+
+ERASE_US, PROGRAM_US = 45_000, 800  # for a 4 KiB sector and a page. An erase can take 400 ms.
+_DATA_REGISTER = 0x60
+_CHIP_SELECT = 1  # among the QSPI pins
+_SECTORS_ERASED = {0x20: 1, 0xD8: 16}  # by command. The only other write is a page program.
+
+
+class TimedFlash:
+    """`erases` counts sectors, and `erase_us` can be changed to make a slow or worn part."""
+
+    def __init__(self, chip: Any) -> None:
+        self.erase_us = ERASE_US
+        self.erases = 0
+        self._core = chip.core
+        self._command = 0
+        self._starting = True  # the next byte to the flash is a command
+        self._enabled = 0  # the core's interrupts, while it is stopped
+        self._done = chip.clock.create_alarm(self._on_done)
+        self._write = chip.ssi.write_uint32
+        chip.ssi.write_uint32 = self._on_register
+        chip.qspi[_CHIP_SELECT].add_listener(self._on_select)
+        mends.watch_flash(chip, self._on_write)
+
+    def reset(self) -> None:
+        """A core that has been reset waits for nothing."""
+        self._done.cancel()
+
+    def _on_select(self, _state: int, _before: int) -> None:
+        self._starting = True
+
+    def _on_register(self, offset: int, value: int) -> None:
+        if self._starting and offset == _DATA_REGISTER:
+            self._command, self._starting = value & 0xFF, False
+        self._write(offset, value)
+
+    def _on_write(self) -> None:
+        sectors = _SECTORS_ERASED.get(self._command, 0)
+        self.erases += sectors
+        # The emulator lets an interrupt into a sleeping core even when interrupts are off.
+        self._enabled, self._core.enabled_interrupts = self._core.enabled_interrupts, 0
+        self._core.waiting = True
+        self._done.schedule(mends.whole_cycles(1000 * (sectors * self.erase_us or PROGRAM_US)))
+
+    def _on_done(self) -> None:
+        self._core.enabled_interrupts = self._enabled
+        self._core.interrupts_updated = True
+        self._core.waiting = False
