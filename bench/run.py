@@ -11,12 +11,14 @@ from concurrent.futures import ProcessPoolExecutor
 
 import click
 import measures
+import sending
 from measures import Figure
 
 from rwdbridge.image.files import RUNTIMES
 
 PARTS: dict[str, Callable[..., Iterator[Figure]]] = {
     "growth": measures.growth,  # the longest goes first
+    "sending": sending.sending,
     "timing": measures.timing,
     "latency": measures.latency,
     "arrival": measures.arrival,

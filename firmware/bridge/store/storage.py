@@ -14,6 +14,9 @@ if TYPE_CHECKING:
 
     from ..settings.pins import Pin
 
+# By path. The restart after a commit need not keep the door waiting for a second check of a list.
+just_checked: "dict[str, AllowList]" = {}
+
 
 class DamagedError(Exception):
     """`fault` is settings or allow_list, and `red` the red LED's pin if it is known."""
@@ -29,7 +32,7 @@ def load(root: str) -> "tuple[dict[str, Any], Encoder, AllowList | None]":
     values, encoder = load_settings(root, CONFIG_FILE)
     red = values["pins"].get("red")
     try:
-        allowed = open_list(root + LIST_FILE)
+        allowed = just_checked.pop(root + LIST_FILE, None) or open_list(root + LIST_FILE)
     except (OSError, ValueError) as error:
         raise DamagedError("allow_list", f"{LIST_FILE}: {error}", red)
     if values["relay_ms"] and not allowed:

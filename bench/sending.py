@@ -1,0 +1,70 @@
+"""Sending a long allow list to a bridge whose door is in use."""
+
+from collections.abc import Iterator
+from random import Random
+
+from measures import Figure
+
+from bridge import LIST_FILE
+from rwdbridge.board.client import Client
+from rwdbridge.board.targets import Console
+from rwdbridge.people import allowlist
+from rwdbridge.sim.engines.chip import ChipEngine
+from rwdbridge.sim.models.tags import Tag
+from rwdbridge.sim.rig import Rig
+from rwdbridge.sim.serve import Stream
+
+_LISTED = 50_000
+_PAUSE_US = 3_000_000  # between one visitor and the next
+_LOOK_US = 5000
+_PATIENCE_S = 600  # of this computer's time, for one reply
+
+
+class _Visitors:
+    """Each holds a tag until its frame starts."""
+
+    def __init__(self, rig: Rig, ids: list[bytes]) -> None:
+        self.waits_ms: list[float] = []
+        self.pause_us = _PAUSE_US
+        self._rig = rig
+        self._ids = iter(ids)
+        self._since = 0.0  # when the last one came or went
+        self._look()
+
+    def _look(self) -> None:
+        rig, now = self._rig, self._rig.engine.clock.now
+        if len(rig.controller.frames) > len(self.waits_ms):
+            self.waits_ms.append((rig.controller.frames[-1].start - self._since) / 1000)
+            rig.module.tag, self._since = None, now
+        if not rig.module.tag and now - self._since >= self.pause_us:
+            rig.module.tag, self._since = Tag(next(self._ids)), now
+        rig.engine.clock.after(_LOOK_US, self._look)
+
+
+def sending(runtime: str, listed: int = _LISTED) -> Iterator[Figure]:
+    """One tag is added to the list. CircuitPython takes its files through its drive instead."""
+    if runtime != "micropython":
+        return
+    random = Random(1)
+    ids = [random.randbytes(5) for _ in range(listed)]
+    new = allowlist.pack(set(ids))
+    rig = Rig(runtime, allow=allowlist.pack(set(ids[:-1]))).boot()
+    assert isinstance(rig.engine, ChipEngine)
+    client = Client("the simulator", _PATIENCE_S, Stream(rig, paced=False))
+    visitors, started, left = _Visitors(rig, ids), rig.now_ms, len(new)
+
+    def advance(done: int) -> None:
+        nonlocal left
+        left -= done
+        if left < 2000:  # they come without a pause at the end, so that one meets the commit
+            visitors.pause_us = 0
+
+    Console(client).write({LIST_FILE: new}, advance)
+    seconds, served = (rig.now_ms - started) / 1000, len(visitors.waits_ms)
+    assert rig.run_until(lambda: len(visitors.waits_ms) > served + 1, 5000)
+    assert client.ask("status")["listed"] == listed
+    name = f"sending {listed:,} tags"
+    yield Figure(f"{name}: time, s", round(seconds, 1))
+    yield Figure(f"{name}: erases", rig.engine.flash.erases, 150)
+    yield Figure(f"{name}: tags shown meanwhile", len(visitors.waits_ms))
+    yield Figure(f"{name}: tag to first pulse, worst, ms", round(max(visitors.waits_ms)), 1000)
