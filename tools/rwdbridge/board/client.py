@@ -5,20 +5,28 @@ import re
 import secrets
 import time
 from collections import deque
+from collections.abc import Callable
 from typing import Any
-
-import serial
 
 from microrwd.reader import Request
 
 from ..errors import UserError
+from . import interpreter, ports
 
 Message = dict[str, Any]
 _TERMINAL_CODES = re.compile(rb"\x1b\][^\x1b]*\x1b\\|\x1b\[[0-9;]*[A-Za-z]")
 _LONGEST_LINE = 65_536
+_PROMPT = b">>> "
+_BANNER, _RESTART = b"\x02", b"\x04"  # Ctrl-B, which also leaves the raw REPL, and Ctrl-D
+_BANNER_S = 1
+_HINT_S = 1.5
 
 
 class NoAnswerError(UserError):
+    pass
+
+
+class AtPromptError(NoAnswerError):
     pass
 
 
@@ -33,23 +41,26 @@ def parse_line(line: bytes) -> Message | None:
 
 class Client:
     """`port` is a device, or a pyserial URL such as socket://127.0.0.1:7777. A `stream` with
-    pyserial's write, read_until and close is used in its place."""
+    pyserial's write, read_until and close is used in its place. `hint` is told why a board's first
+    answer is being waited for."""
 
-    def __init__(self, port: str, timeout_s: float = 15, stream: Any = None) -> None:
+    def __init__(
+        self,
+        port: str,
+        timeout_s: float = 15,
+        stream: Any = None,
+        hint: Callable[[str], None] | None = None,
+    ) -> None:
         self.port = port
         self.timeout_s = timeout_s  # a module command may wait out two 3 s time-outs
         self._events: deque[Message] = deque(maxlen=1000)
         self._received = b""
-        try:
-            self._serial = stream or serial.serial_for_url(
-                port, 115200, timeout=0.02, write_timeout=timeout_s, exclusive=True
-            )
-        except (OSError, ValueError) as error:
-            cause = getattr(error.__context__, "strerror", None) or error
-            raise UserError(
-                f"cannot open {port}: {cause}\n"
-                "--port takes a device that nothing else has open, or socket://127.0.0.1:PORT."
-            ) from None
+        self._text = b""  # the last that the interpreter has printed
+        self._greeted = self._heard = bool(stream)  # whether a bridge is known to be there
+        self._device = None if stream else ports.look_up(port)
+        self._hint = hint if ports.is_board(self._device) else None
+        ports.refuse_rp2350(port, self._device)
+        self._serial = stream or ports.open_port(port, timeout_s)
 
     def __enter__(self) -> "Client":
         return self
@@ -62,22 +73,22 @@ class Client:
 
     def request(self, do: str, **fields: Any) -> Message:
         """The reply, whether or not it is ok. A request is never sent twice."""
-        name = secrets.token_hex(3)
-        line = json.dumps({"id": name, "do": do, **fields}, separators=(",", ":"))
-        self._guarded(self._serial.write, f"\r{line}\r".encode())  # the first CR ends any junk
-        deadline = time.monotonic() + self.timeout_s
-        while time.monotonic() < deadline:
-            for message in self._read():
-                if message.get("id") == name and "ok" in message:
-                    return message
-            if self._received.endswith(b">>> "):
-                raise NoAnswerError(
-                    f"{self.port} is at the Python prompt: no bridge is running.\n"
-                    "Reset the board, or run `rwdbridge flash`."
-                )
-        raise NoAnswerError(
-            f"no bridge answers on {self.port}.\nReset the board, or run `rwdbridge flash`."
-        )
+        if not self._greeted:  # a status comes quickly, and does no harm if it is given up on
+            is_status = do == "status" and not fields
+            reply = self._round_trip(ports.HELLO + secrets.token_hex(3), "status", {})
+            self._greeted = True
+            if is_status:
+                return reply
+        return self._round_trip(secrets.token_hex(3), do, fields)
+
+    def wake(self) -> Message:
+        """The bridge's status, after restarting the board if it is at its prompt."""
+        self._guarded(self._serial.write, _BANNER)
+        try:
+            return self.ask("status")
+        except AtPromptError:
+            self._type(_RESTART, b"soft reboot", self.timeout_s)
+            return self.ask("status")
 
     def ask(self, do: str, **fields: Any) -> Message:
         reply = self.request(do, **fields)
@@ -100,11 +111,58 @@ class Client:
         request.sent, request.done = reply["sent"], True
         request.reply, request.error = bytes.fromhex(reply.get("bytes", "")), reply.get("error", "")
 
+    def _round_trip(self, name: str, do: str, fields: Message) -> Message:
+        line = json.dumps({"id": name, "do": do, **fields}, separators=(",", ":"))
+        self._guarded(self._serial.write, f"\r{line}\r".encode())  # the first CR ends any junk
+        started = time.monotonic()
+        while (waited := time.monotonic() - started) < self.timeout_s:
+            for message in self._read():
+                if message.get("id") == name and "ok" in message:
+                    return message
+            if self._received.endswith(_PROMPT):
+                raise self._at_prompt()
+            if self._heard or self._received.startswith(b'{"'):
+                continue
+            if waited > ports.silence_s(self._device):
+                break
+            if self._hint and waited > _HINT_S:
+                self._hint(f"No bridge answers on {self.port} yet. It may be starting or busy.")
+                self._hint = None
+        cure = "Reset the board, or run `rwdbridge flash`."
+        if self._device and not self._heard and not ports.is_board(self._device):
+            cure = f"That is another device ({self._device.description}); check --port."
+        raise NoAnswerError(f"no bridge answers on {self.port}.\n{cure}")
+
+    def _at_prompt(self) -> AtPromptError:
+        """Raises UserError instead if the banner shows that no bridge could run there."""
+        errors = re.findall(rb"(?m)^\w+Error\b[^\r\n]{0,100}", self._text)
+        self._type(_BANNER, b" with ", _BANNER_S)  # the banner ends in "BOARD with CHIP"
+        interpreter.check_banner(self.port, self._text.decode(errors="replace"))
+        why = f" ({errors[0].decode(errors='replace')})" if errors else ""
+        return AtPromptError(
+            f"{self.port} is at the Python prompt: no bridge is running{why}.\n"
+            "Reset the board, or run `rwdbridge flash`."
+        )
+
+    def _type(self, key: bytes, answer: bytes, limit_s: float) -> None:
+        """Press a key at the prompt, and wait for a line that holds the answer."""
+        self._text = b""
+        self._guarded(self._serial.write, key)
+        deadline = time.monotonic() + limit_s
+        while answer not in self._text and time.monotonic() < deadline:
+            self._read()
+
     def _read(self) -> list[Message]:
         self._received += self._guarded(self._serial.read_until, b"\n", 4096)
         *lines, rest = self._received.split(b"\n")
         self._received = rest[-_LONGEST_LINE:]
-        messages = [message for message in map(parse_line, lines) if message]
+        messages = []
+        for line in lines:
+            if message := parse_line(line):
+                messages.append(message)
+                self._heard |= bool(message.keys() & {"ok", "event", "simulator"})
+            else:
+                self._text = (self._text + line + b"\n")[-_LONGEST_LINE:]
         self._events.extend(message for message in messages if "event" in message)
         return messages
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 from serial.tools import list_ports
 
 from ..errors import UserError
-
-_VENDORS = (0x2E8A, 0x239A, 0x2886)  # Raspberry Pi, Adafruit and Seeed
+from ..image import needs
+from .ports import VENDORS
 
 
 class Board(NamedTuple):
@@ -24,7 +24,7 @@ def serial_ports() -> list[Board]:
     return [
         Board("serial", port.device, port.product or port.description, port.serial_number or "")
         for port in sorted(list_ports.comports())
-        if port.vid in _VENDORS
+        if port.vid in VENDORS
     ]
 
 
@@ -51,9 +51,18 @@ def drive(path: Path) -> Board | None:
     return None
 
 
+def refuse_rp2350(*paths: Path) -> None:
+    """Raises UserError if one of these is the BOOTSEL or CIRCUITPY drive of an RP2350."""
+    for path in paths:
+        if not drive(path):
+            first_line = _text(path / "boot_out.txt").partition("\n")[0]
+            needs.refuse_rp2350(path, _text(path / "INFO_UF2.TXT") + first_line)
+
+
 def named_drive(path: Path) -> Board:
     board = drive(path)
     if not board:
+        refuse_rp2350(path)
         raise UserError(f"{path} is not the BOOTSEL or CIRCUITPY drive of an RP2040")
     return board
 

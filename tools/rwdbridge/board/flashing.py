@@ -12,14 +12,16 @@ from bridge import LIST_FILE
 
 from ..config import Config
 from ..errors import UserError
-from ..image import files
-from . import discover, targets
+from ..image import disk, files
+from . import discover, ports, targets
 from .client import Client
 from .discover import Board
 
 _LEAST_CIRCUITPYTHON = (9, 2)
 _REPLY_S = 15
-_UF2_PIECE = 65_536
+_SETTLE_S = 0.5
+_RELOAD_S = 2  # CircuitPython reloads 0.75 s after a write, and stores its last sector within 1 s
+_REFUSALS = 4  # Linux gives a new port its group a moment after it has appeared
 
 
 @dataclass
@@ -63,13 +65,13 @@ def _copy_uf2(drive: Path, job: Job) -> None:
         f"This UF2 is for a {config.board['title']}. It replaces everything on the board, with any "
         "settings and allow list.\nTo keep those, plug the board in without BOOTSEL."
     )
-    with job.progress(len(image)) as advance, (drive / "rwdbridge.uf2").open("wb", 0) as file:
-        for at in range(0, len(image), _UF2_PIECE):
-            advance(file.write(image[at : at + _UF2_PIECE]))
+    with job.progress(len(image)) as advance:
+        disk.copy_uf2(drive / "rwdbridge.uf2", image, advance)
 
 
 def _send_over_console(port: str, job: Job) -> None:
     with Client(port, max(job.wait_s, _REPLY_S)) as client:
+        client.wake()
         console = targets.Console(client)
         stored = targets.plan(console, job.config, job.allow, False)
         with job.progress(_size(stored)) as advance:
@@ -110,26 +112,36 @@ def _open(board: Board) -> Iterator[targets.Folder | targets.Repl]:
 def _await_bridge(board: Board, port: str | None, others: set[str], wait: float) -> dict[str, Any]:
     """Its status once it has found its module or a fault. `others` are ports that are not it."""
     deadline = time.monotonic() + wait
-    status, cause = None, "no serial port has appeared"
+    status, refusals = None, 0
+    cause, cure = "no serial port has appeared", _last_resort(board)
     while True:
-        time.sleep(0.5 if board.kind != "circuitpy" else 2)  # it reloads a moment after a write
-        ports = (
+        time.sleep(_RELOAD_S if board.kind == "circuitpy" and not refusals else _SETTLE_S)
+        found = (
             [port or board.place] if port or board.kind == "serial" else _ports_of(board, others)
         )
         try:
-            if len(ports) == 1:
-                with Client(ports[0], min(wait, _REPLY_S)) as client:
-                    status = client.ask("status")
+            if len(found) == 1:
+                with Client(found[0], min(wait, _REPLY_S)) as client:
+                    status = client.wake()
+        except (ports.DeniedError, ports.BusyError) as error:
+            cause, _, cure = str(error).partition("\n")
+            # ModemManager may hold a port that has just appeared, and lets go by itself.
+            refusals += isinstance(error, ports.DeniedError) or board.kind != "bootsel"
         except UserError as error:
-            cause = str(error).partition("\n")[0]
-        late = time.monotonic() > deadline
+            cause, cure = str(error).partition("\n")[0], _last_resort(board)
+        late = time.monotonic() > deadline or refusals == _REFUSALS
         if status and (late or status.get("ready") or status["faults"]):
             return status
         if late:
             raise UserError(
-                f"the files were written, but the bridge does not answer: {cause}\n"
-                "Plug the board in again, and run `rwdbridge doctor`."
+                f"the files were written, but the bridge does not answer: {cause}\n{cure}"
             )
+
+
+def _last_resort(board: Board) -> str:
+    if board.kind == "circuitpy":  # the system may be writing files of its own there
+        return f"Eject {board.place} first. Then reset the board, and run `rwdbridge doctor`."
+    return "Plug the board in again, and run `rwdbridge doctor`."
 
 
 def _ports_of(board: Board, others: set[str]) -> list[str]:

@@ -16,11 +16,13 @@ from wiegand.layout import Layout
 
 from ..config import Config
 from ..errors import UserError
-from ..image import files
+from ..image import disk, files
 from ..image.files import Files
+from . import interpreter, ports
 from .client import Client
 
 Progress = Callable[[int], object]  # takes the bytes done since the last call
+_BOOT_FILE = "boot_out.txt"  # CircuitPython writes it
 _PACKAGES = ("bridge", "microrwd", "wiegand")
 
 
@@ -74,10 +76,11 @@ def _folders(name: str) -> list[str]:
 
 
 class Folder:
-    """A CIRCUITPY drive, or `build`'s output."""
+    """A CIRCUITPY drive, or `build`'s output. A change is on the disk when its method returns."""
 
     def __init__(self, root: Path) -> None:
         self._root = root
+        self._is_board = self.exists(_BOOT_FILE)
 
     def read(self, name: str) -> bytes | None:
         return (self._root / name).read_bytes() if self.exists(name) else None
@@ -93,17 +96,45 @@ class Folder:
         return path.is_dir() and not path.is_symlink()
 
     def write(self, new: Files, progress: Progress) -> None:
+        """A board gets each file before the next, so that at most one is ever at risk."""
+        if self._is_board:
+            self._sync()  # a file that looks right may still be only in the cache
         for name, data in new.items():
             if self.read(name) != data:
+                self._require_drive()
                 files.write(self._root, {name: data})
+                if self._is_board:
+                    self._sync()
             progress(len(data))
+        if not self._is_board:
+            self._sync()
 
     def remove(self, name: str) -> None:
         """A file, or an empty folder."""
+        self._require_drive()
         if self.is_folder(name):
             (self._root / name).rmdir()
         else:
             (self._root / name).unlink(missing_ok=True)
+        self._sync()
+
+    def _require_drive(self) -> None:
+        """Without this, the rest would go into the empty folder where the drive was mounted."""
+        if self._is_board and not self.exists(_BOOT_FILE):
+            raise UserError(
+                f"{self._root} went away before everything was written.\n"
+                "Check the cable, and try again when the drive is back."
+            )
+
+    def _sync(self) -> None:
+        try:
+            disk.sync(self._root)
+        except OSError as error:
+            if self._is_board:  # a laptop's own disk or a network share may not allow it
+                raise UserError(
+                    f"{self._root} may not have all that was written to it: {error.strerror}\n"
+                    "Eject the drive before you unplug or reset the board, and then try again."
+                ) from None
 
 
 class Console:
@@ -221,23 +252,21 @@ def repl(port: str) -> Iterator[Repl]:
     from mpremote.transport import TransportError
     from mpremote.transport_serial import SerialTransport
 
+    ports.refuse_rp2350(port, ports.look_up(port))
     try:
         transport = SerialTransport(port, timeout=10)
     except (TransportError, ValueError):
+        with suppress(ports.AbsentError):
+            ports.open_port(port, 1).close()  # to learn the cause, which mpremote drops
         raise UserError(
             f"cannot open {port}.\nCheck the cable, and that nothing else has it open."
         ) from None
     try:
+        interpreter.await_prompt(port, transport.serial)
         with redirect_stdout(io.StringIO()):  # where mpremote prints what it could not follow
             transport.enter_raw_repl(timeout_overall=30)
         transport.exec("import os, sys")
-        name, chip = transport.eval("(sys.implementation.name, os.uname().machine)")
-        if name != "micropython":
-            raise UserError(f"{port} runs {name}; give its CIRCUITPY drive as --drive")
-        if "RP2040" not in chip:
-            raise UserError(f"{port} is a {chip}; rwdbridge needs an RP2040")
-        if (transport.eval("getattr(sys.implementation, '_mpy', 0)") & 0xFF) != 6:
-            raise UserError(f"{port} has a MicroPython that cannot load this firmware; use BOOTSEL")
+        interpreter.check(port, transport)
         yield Repl(transport)
     except TransportError as error:
         raise UserError(

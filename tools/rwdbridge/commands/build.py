@@ -3,10 +3,10 @@ from pathlib import Path
 import click
 
 from .. import output
-from ..board import targets
+from ..board import discover, targets
 from ..config import Config
 from ..errors import UserError
-from ..image import files
+from ..image import disk, files
 from . import options
 
 
@@ -61,7 +61,8 @@ def build(
             raise UserError("a UF2 is built only for MicroPython; for CircuitPython use --dir")
         if uf2.exists() and any(map(uf2.samefile, filter(None, (base, config_file, allow_file)))):
             raise UserError(f"--uf2 would overwrite {uf2}, which it reads; give it another name")
-        files.write(uf2.parent, {uf2.name: bundle.build(config, allow, base)})
+        discover.refuse_rp2350(uf2.parent)
+        _write_uf2(uf2, bundle.build(config, allow, base))
         written = firmware | files.stored(config.data, allow)
     else:
         target = targets.Folder(out)
@@ -76,3 +77,11 @@ def build(
     result = {"out": str(out), "runtime": runtime, "files": sorted(written), "kept": kept}
     text = f"Wrote {len(written)} files for {runtime} to {out}"
     output.report(as_json, result, text + "".join(f"\nKept its {name}" for name in kept))
+
+
+def _write_uf2(path: Path, image: bytes) -> None:
+    board = discover.drive(path.parent)
+    if board and board.kind == "bootsel":  # which would be gone before a rename
+        disk.copy_uf2(path, image, lambda done: None)
+    else:
+        targets.Folder(path.parent).write({path.name: image}, lambda done: None)

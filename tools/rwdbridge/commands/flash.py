@@ -82,6 +82,7 @@ def _find(port: str | None, drive: Path | None) -> Board:
         return Board("serial", port, "a serial port")
     boards = discover.boards()
     if not boards:
+        discover.refuse_rp2350(*discover.mount_points())
         raise UserError(
             "no board was found.\n"
             "Hold BOOTSEL as you plug it in, and mount its drive if that does not happen by itself."

@@ -7,7 +7,7 @@ from littlefs import LittleFS, LittleFSError, UserContext
 
 from ..config import Config
 from ..errors import UserError
-from . import files, images, uf2
+from . import files, images, needs, uf2
 from .files import Files
 
 
@@ -41,6 +41,8 @@ def build(config: Config, allow: bytes | None, base: Path | None = None) -> byte
 def join(image: bytes, contents: Files) -> bytes:
     pages = uf2.read(image)
     start, size = uf2.file_system(pages)
+    text = b"".join(page for _, page in sorted(pages.items())).decode("latin-1")
+    needs.refuse_old_micropython("the image", text, "Give a newer one as --base.")
     if max(pages) >= start:
         raise UserError("the image already holds a file system; use the stock one")
     flash = _Flash(size)

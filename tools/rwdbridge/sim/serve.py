@@ -1,14 +1,22 @@
 """A simulated bridge that other programs can talk to, in real time."""
 
+import json
 import os
 import select
 import socket
 import time
 from contextlib import suppress
 
+from ..board.ports import HELLO
+from .engines.host import HostEngine
 from .rig import Rig
 
 _SLICE_MS = 5
+_RAW_REPL = b"\r\x01"  # how mpremote starts
+_NO_PROMPT = (
+    b"\r\nThe host simulator has no Python prompt, so it cannot be flashed or used with mpremote. "
+    b"Start it with --engine micropython.\r\n"
+)
 
 
 class Stream:
@@ -37,6 +45,7 @@ class Server:
 
     def __init__(self, rig: Rig, port: int | None = 0, paced: bool = True) -> None:
         self._stream = Stream(rig, paced)
+        self._is_host = isinstance(rig.engine, HostEngine)
         self._listener: socket.socket | None = None
         self._sockets: list[socket.socket] = []
         self._pty: tuple[int, ...] = ()
@@ -58,7 +67,7 @@ class Server:
                 self._on_ready(ready)
         else:
             with suppress(BlockingIOError):
-                self._stream.write(os.read(self._pty[0], 4096))
+                os.write(self._pty[0], self._take(os.read(self._pty[0], 4096)))
         if output := self._stream.read_until():
             for peer in self._sockets:
                 with suppress(OSError):
@@ -83,7 +92,15 @@ class Server:
         data = b""
         with suppress(OSError):
             data = ready.recv(4096)
-        self._stream.write(data)
+            ready.send(self._take(data))
         if not data:
             self._sockets.remove(ready)
             ready.close()
+
+    def _take(self, data: bytes) -> bytes:
+        """Pass a peer's bytes to the board, and return what the simulator itself has to say."""
+        self._stream.write(data)
+        if f'"{HELLO}'.encode() in data:
+            kind = {"simulator": "host" if self._is_host else "chip"}
+            return f"\r\n{json.dumps(kind)}\r\n".encode()
+        return _NO_PROMPT if self._is_host and _RAW_REPL in data else b""
