@@ -19,6 +19,7 @@ class Credential:
     card, pin, face a number
     key             0 to 9, * is 10, # is 11, and A to D are 12 to 15
     tamper, alive   a frame, or None if there is nothing to send
+    test            a frame
     """
 
     def __init__(self, source: str, kind: str, value: "Any") -> None:

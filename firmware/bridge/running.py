@@ -10,7 +10,6 @@ from .door.antenna import Antenna
 from .door.commission import Commission
 from .door.door import DECIDED, Door
 from .door.panel import Panel
-from .door.signals import Signals
 from .outputs.wiegand import WiegandOutput
 from .pace import Pace
 
@@ -25,6 +24,7 @@ if TYPE_CHECKING:
     from .credential import Credential
     from .door.keypad import Keypad
     from .door.presence import Presence
+    from .door.signals import Signals
     from .outputs.output import Output
     from .pace import Collector
     from .port import Port
@@ -62,13 +62,19 @@ class Running:
 
         # The sources
         self._antenna = Antenna(self.reader, presence, console)
-        self._commission = Commission(settings, self._antenna, self._door)
-        self._signals = Signals(settings, console)
+        self._signals: Signals | None = None
+        if settings["tamper_frame"] or settings["alive_frame"]:
+            from .door import signals
+
+            self._signals = signals.Signals(settings, console)
         self._keypad: Keypad | None = None
         if settings["keypad"] != "off":
             from .door import keypad
 
             self._keypad = keypad.Keypad(port, console, self._panel, settings)
+        self._commission = Commission(
+            settings, self._antenna, self._door, self._panel, self._keypad
+        )
         console.set_fault("bridge", "")
 
     def step(self, elapsed: int) -> int:
@@ -105,10 +111,11 @@ class Running:
         self._panel.step(elapsed, fault)
         self._door.step(elapsed)
 
-        idle_and_well = self._antenna.is_ready and not fault and self._output.is_idle()
-        signal = self._signals.step(elapsed, self._panel.tampered, idle_and_well)
-        if signal and self._door.offer(signal) == DECIDED:
-            self._signals.take(signal)
+        if self._signals:
+            idle_and_well = self._antenna.is_ready and not fault and self._output.is_idle()
+            signal = self._signals.step(elapsed, self._panel.tampered, idle_and_well)
+            if signal and self._door.offer(signal) == DECIDED:
+                self._signals.take(signal)
 
         typed = self._keypad and self._keypad.step(elapsed)
         if typed:

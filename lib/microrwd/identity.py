@@ -47,7 +47,7 @@ class Identity:
     def __init__(self, reply: bytes) -> None:
         text = bytes(byte if 0x20 <= byte < 0x7F else 0x3F for byte in text_of(reply)).decode()
         self.message = text
-        self.title = text.partition(")")[0]  # all that says what it is, without the disclaimer
+        self.title = "".join(text.partition(")")[:2])  # what it is, without the disclaimer
         self.mode = text[0]
         self._version = next(version for version in VERSIONS if _is_of(version, text))
         self.version: str = self._version.name

@@ -24,9 +24,12 @@ NO_REPLY = 3
 NO_WINDOW = 4  # repeated every TIMEOUT_MS
 STRAY = 5  # bytes that nobody asked for
 
+# What `Link.watch` is told of, with the pin's level, a byte, or a command's bytes
+CTS, RX, TX = "cts", "rx", "tx"
+
 TIMEOUT_MS = 3000  # the longest polling delay, and an H1 Wiegand's 2 s for a new tag
 TICKS_MASK = (1 << 29) - 1  # CircuitPython's clock wraps here, and MicroPython's at twice this
-_MARGIN_MS = 2  # for the clock's resolution and the write itself
+MARGIN_MS = 2  # for the clock's resolution and the write itself
 _QUIET_MS = 3  # at the least two bytes' time, whatever the clock's phase
 _STALL_WINDOWS = 3  # no module gets through a whole cycle in less
 
@@ -54,6 +57,9 @@ class Link:
         self.exchange_ms = 0  # from its command to its end
         self.period_ms = 0  # from the end of the one before to its own
         self.now = ticks_ms()  # at the last poll
+        # For measuring a module
+        self.watch: Callable[[str, Any, int], None] | None = None  # what, its value, and when
+        self.skip_windows = 0  # to leave unused
         self._byte = bytearray(1)
         self._busy = False
         self._unused = False  # a window is open, was seen to open, and has had no command
@@ -64,7 +70,10 @@ class Link:
     def poll(self) -> int:
         now, windows = self._ticks_ms(), self.windows
         # CTS is read before the UART: once a window is seen, all that came before it can be read.
-        if self._cts():
+        busy = self._cts()
+        if self.watch and busy != self._busy:
+            self.watch(CTS, int(busy), now)
+        if busy:
             self._busy = True
             self._busy_at = now
             self._unused = False
@@ -78,7 +87,7 @@ class Link:
         if count:
             if not self.length:
                 self.delay_ms = (now - self._sent_at) & TICKS_MASK
-            self._receive(count)
+            self._receive(count, now)
             self._heard_at = now
             self._overran = windows > 0
         if self.length and ((now - self.now) & TICKS_MASK) >= _STALL_WINDOWS * self.window_ms:
@@ -104,14 +113,19 @@ class Link:
         if self.command is not None or not self._unused:
             return False
         self._unused = False
+        if self.skip_windows:
+            self.skip_windows -= 1
+            return False
         now = self._ticks_ms()
-        if ((now - self._busy_at) & TICKS_MASK) > self.window_ms - _MARGIN_MS:
+        if ((now - self._busy_at) & TICKS_MASK) > self.window_ms - MARGIN_MS:
             return False
         self._uart.write(command.request)
         self.command = command
         self._sent_at = now
         self.length = self.windows = 0
         self._overran = self._stalled = False
+        if self.watch:
+            self.watch(TX, command.request, now)
         return True
 
     def is_fresh(self) -> bool:
@@ -119,8 +133,9 @@ class Link:
         return not self._stalled
 
     def is_pressed(self) -> bool:
-        """True if a window is going by while the reply is awaited: poll every millisecond."""
-        return self._unused and self.command is not None
+        """True if it should be polled every millisecond: a window is going by while the reply is
+        awaited, or it is being watched."""
+        return (self._unused and self.command is not None) or self.watch is not None
 
     def _judge(self, command: Command) -> int:
         """The outcome, once a window has opened."""
@@ -136,10 +151,12 @@ class Link:
             return PENDING
         return GARBLED if length else NO_REPLY
 
-    def _receive(self, count: int) -> None:
+    def _receive(self, count: int, now: int) -> None:
         # A byte at a time: asked for more, MicroPython waits 2 ms for them.
         for _ in range(count):
             self._uart.readinto(self._byte)
             if self.length < len(self.buffer):
                 self.buffer[self.length] = self._byte[0]
             self.length += 1
+            if self.watch:
+                self.watch(RX, self._byte[0], now)

@@ -23,6 +23,7 @@ _COMMANDS = {  # name: its file in commands/
     "identify": "formats",
     "allow": "allow",
     "doctor": "console",
+    "selftest": "selftest",
     "monitor": "console",
     "send": "console",
     "listen": "listen",

@@ -2,7 +2,6 @@
 
 from .. import VERSION
 from ..settings import strict
-from ..store.transfer import Transfer
 from .console import MAX_LINE
 
 TYPE_CHECKING = False
@@ -13,6 +12,7 @@ if TYPE_CHECKING:
 
     from ..pace import Collector
     from ..port import Port
+    from ..store.transfer import Transfer
     from .console import Console
     from .probe.listener import Listener
 
@@ -22,12 +22,16 @@ if TYPE_CHECKING:
         def status(self) -> dict[str, Any]: ...
         def send(self, request: dict[str, Any]) -> dict[str, Any]: ...
         def module(self, request: dict[str, Any]) -> Request: ...
+        def test(self, request: dict[str, Any]) -> dict[str, Any]: ...
+        def trace(self, request: dict[str, Any]) -> dict[str, Any]: ...
 
 
 _KEYS = {
     "status": (),
     "send": ("card", "pin", "face", "tag"),
     "module": ("bytes", "tag", "version"),
+    "test": ("frame", "line"),
+    "trace": ("windows", "offset"),
     "listen": ("on", "d0", "d1", "active", "load"),
     "read": ("file", "offset"),
     "write": ("file", "offset", "data"),
@@ -40,7 +44,7 @@ class Requests:
         self._port = port
         self._console = console
         self._collector = collector
-        self._transfer = Transfer(port.root)
+        self._transfer: Transfer | None = None
         self._id: Any = None
         self._waiting: Request | None = None  # on the module
         self._committed = False
@@ -108,17 +112,28 @@ class Requests:
         if action == "status":
             return self._status(door)
         if action in ("read", "write", "commit"):
-            fields = self._transfer.serve(request)
+            fields = self._move_file(request)
             self._committed = action == "commit"
             return fields
         if not door:
             raise ValueError("the bridge is halted: " + self._console.detail)
         if action == "send":
             return door.send(request)
+        if action == "test":
+            return door.test(request)
+        if action == "trace":
+            return door.trace(request)
         if action == "listen":
             return self._listen(request)
         self._waiting = door.module(request)
         return None
+
+    def _move_file(self, request: "dict[str, Any]") -> "dict[str, Any]":
+        if not self._transfer:
+            from ..store import transfer
+
+            self._transfer = transfer.Transfer(self._port.root)
+        return self._transfer.serve(request)
 
     def _listen(self, request: "dict[str, Any]") -> "dict[str, Any]":
         if not self._listener:

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
     from ..console import Console
     from .presence import Presence
+    from .tracer import Tracer
 
 _H1_OUTPUT_AT = 1  # in the module's EEPROM
 _FIRST_SECRET_AT = 8  # from here on are the tag's password and the list
@@ -26,6 +27,7 @@ class Antenna:
         self.is_confirmed = False  # the credential that `hear` last gave
         self._credential: Credential | None = None
         self._request: Request | None = None
+        self._tracer: Tracer | None = None
         self._last_tag = ""
         self._cycle_ms = self._delay_ms = 0  # of the last poll that found no new tag
         self._first_read_ms = 0  # of the last that found one
@@ -67,6 +69,13 @@ class Antenna:
     def ask(self, request: "Request") -> None:
         """Fit a command of the console's in between two polls."""
         self._request = self._reader.request = request
+
+    def trace(self, request: "dict[str, Any]") -> "dict[str, Any]":
+        if not self._tracer:
+            from . import tracer
+
+            self._tracer = tracer.Tracer(self._reader.link, self._console)
+        return self._tracer.serve(request)
 
     def status(self) -> "dict[str, Any]":
         identity, noise = self._reader.identity, self._presence.noise

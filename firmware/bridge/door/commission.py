@@ -3,7 +3,7 @@
 from microrwd import is_blank
 from microrwd.reader import Request
 
-from ..credential import CONSOLE, Credential
+from ..credential import CONSOLE, SIGNAL, Credential
 from .door import FULL, HELD
 
 TYPE_CHECKING = False
@@ -12,9 +12,13 @@ if TYPE_CHECKING:
 
     from .antenna import Antenna
     from .door import Door
+    from .keypad import Keypad
+    from .panel import Panel
 
 _KINDS = ("card", "pin", "face", "tag")
 _ID_SIZES = (4, 5, 7, 16)
+_TEST_LENGTHS = (23, 21, 19, 17, 15)  # which no format in the catalogue has
+_SIGNALS = ("tamper_frame", "tamper_clear_frame", "alive_frame")
 _REFUSALS = {
     HELD: "the controller has its hold line active",
     FULL: "too many credentials are waiting for the wire",
@@ -22,10 +26,19 @@ _REFUSALS = {
 
 
 class Commission:
-    def __init__(self, settings: "dict[str, Any]", antenna: "Antenna", door: "Door") -> None:
+    def __init__(
+        self,
+        settings: "dict[str, Any]",
+        antenna: "Antenna",
+        door: "Door",
+        panel: "Panel",
+        keypad: "Keypad | None",
+    ) -> None:
         self._settings = settings
         self._antenna = antenna
         self._door = door
+        self._panel = panel
+        self._keypad = keypad
 
     def status(self) -> "dict[str, Any]":
         fields = {name: self._settings[name] for name in ("board", "format", "tag_type")}
@@ -35,9 +48,7 @@ class Commission:
 
     def send(self, request: "dict[str, Any]") -> "dict[str, Any]":
         credential = _credential(request)
-        outcome = self._door.offer(credential)
-        if outcome in _REFUSALS:
-            raise ValueError(_REFUSALS[outcome])
+        self._offer(credential)
         return {} if credential.kind == "pin" else {"frames": credential.frames}
 
     def module(self, request: "dict[str, Any]") -> Request:
@@ -46,6 +57,41 @@ class Commission:
         command = Request(_bytes(request, "bytes"), _bytes(request, "tag"), version)
         self._antenna.ask(command)
         return command
+
+    def trace(self, request: "dict[str, Any]") -> "dict[str, Any]":
+        return self._antenna.trace(request)
+
+    def test(self, request: "dict[str, Any]") -> "dict[str, Any]":
+        """Send a test frame, or show an output, or neither. Always gives the inputs' states."""
+        fields: dict[str, Any] = {}
+        if "frame" in request:
+            fields["bits"] = _test_frame(request["frame"], self._settings)
+            self._offer(Credential(SIGNAL, "test", fields["bits"]))
+        if "line" in request:
+            self._panel.show(request["line"])
+        fields["inputs"] = self._panel.inputs()
+        if self._keypad:
+            fields["inputs"]["keypad"] = self._keypad.is_pressed()
+        return fields
+
+    def _offer(self, credential: Credential) -> None:
+        outcome = self._door.offer(credential)
+        if outcome in _REFUSALS:
+            raise ValueError(_REFUSALS[outcome])
+
+
+def _test_frame(line: object, settings: "dict[str, Any]") -> str:
+    """Pulses on one line only, and as many as nothing else that this bridge sends. A controller
+    that pads or cuts it still gets all zeros or all ones, as a blank tag's ID would be."""
+    if line not in ("d0", "d1"):
+        raise ValueError("frame must be d0 or d1")
+    taken = [len(settings[name] or "") for name in _SIGNALS]
+    if settings["template"]:
+        from wiegand import template
+
+        taken.append(len(template.letters(settings["template"]["data"])))
+    length = next(length for length in _TEST_LENGTHS if length not in taken)
+    return ("0" if line == "d0" else "1") * length
 
 
 def _credential(request: "dict[str, Any]") -> Credential:

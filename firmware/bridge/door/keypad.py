@@ -47,6 +47,10 @@ class Keypad:
             return self._on_key(key_of(pressed))
         return None
 
+    def is_pressed(self) -> bool:
+        """Whether any key is down, but not which."""
+        return self._matrix is not None and self._matrix.is_pressed()
+
     def _scan(self, elapsed: int) -> int:
         """As `Matrix.scan`, and UNKNOWN while the keypad does not answer."""
         try:

@@ -27,16 +27,16 @@ class Input:
     def __init__(self, port: "Port", pin: "Pin | None", *, supervised: bool = False) -> None:
         self._active = pin.active if pin else 0
         self._read = port.input(pin.gpio, supervised or not pin.active) if pin else None
-        self._on = False
+        self.is_on = False
         self._changed_ms = -1
 
     def sample(self, elapsed: int) -> bool:
         """Whether the line is active, once it has settled."""
-        if not self._read or (self._read() == self._active) == self._on:
+        if not self._read or (self._read() == self._active) == self.is_on:
             self._changed_ms = -1
         else:
             self._changed_ms = self._changed_ms + elapsed if self._changed_ms >= 0 else 0
             if self._changed_ms >= _SETTLE_MS:
-                self._on = not self._on
+                self.is_on = not self.is_on
                 self._changed_ms = -1
-        return self._on
+        return self.is_on

@@ -39,6 +39,9 @@ class Matrix:
         self._last = now
         return pressed
 
+    def is_pressed(self) -> bool:
+        return self._down != 0
+
     def _read(self) -> int:
         """The keys that are down, or UNKNOWN."""
         expander = self._expander

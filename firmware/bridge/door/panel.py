@@ -13,6 +13,8 @@ _GREEN_MS = 1000
 _CLICK_MS = 30
 _REFUSAL_BEEP_MS = 100  # three of them, with as long between
 _FAULT_PATTERN_MS = 1000
+_SHOW_MS = 2000  # an output, for the self-test
+_BLINK_MS = 200
 
 
 class Panel:
@@ -28,7 +30,7 @@ class Panel:
         self.hold = self.tampered = False
         # Each is the time that is left
         self._flash_ms = _FLASH_MS
-        self._green_ms = self._relay_ms = self._beep_ms = self._refusal_ms = 0
+        self._green_ms = self._relay_ms = self._beep_ms = self._refusal_ms = self._blink_ms = 0
         self._timing = True
         self._phase_ms = 0
 
@@ -51,6 +53,30 @@ class Panel:
         self._refusal_ms = 6 * _REFUSAL_BEEP_MS - 1
         self._timing = True
 
+    def show(self, line: object) -> None:
+        """Work one output for a moment. Red is lit at rest, so it blinks."""
+        if line == "red":
+            self._blink_ms = _SHOW_MS
+        elif line == "green":
+            self._green_ms = _SHOW_MS
+        elif line == "buzzer":
+            self._beep_ms = _SHOW_MS // 2
+        elif line == "relay":
+            self._relay_ms = max(self._relay_ms, min(self._relay_hold_ms, _SHOW_MS))
+        else:
+            raise ValueError("line must be red, green, buzzer or relay")
+        self._timing = True
+
+    def inputs(self) -> dict[str, bool]:
+        """Whether each is active. One that is not in use never is."""
+        return {
+            "led_in": self._led_in.is_on,
+            "beep_in": self._beep_in.is_on,
+            "hold_in": self.hold,
+            "tamper": self.tampered,
+            "override": self._override.is_on,
+        }
+
     def step(self, elapsed: int, fault: str) -> None:
         self.hold = self._hold_in.sample(elapsed)
         self.tampered = self._tamper.sample(elapsed)
@@ -61,6 +87,8 @@ class Panel:
         red = not green
         if self._flash_ms:
             red = green = True
+        elif self._blink_ms:
+            red, green = (self._blink_ms // _BLINK_MS) % 2 == 1, False
         elif fault:
             self._phase_ms = (self._phase_ms + elapsed) % _FAULT_PATTERN_MS
             quarter = 4 * self._phase_ms // _FAULT_PATTERN_MS
@@ -87,6 +115,6 @@ class Panel:
         self._relay_ms = max(self._relay_ms - elapsed, 0)
         self._beep_ms = max(self._beep_ms - elapsed, 0)
         self._refusal_ms = max(self._refusal_ms - elapsed, 0)
-        self._timing = (
-            self._flash_ms + self._green_ms + self._relay_ms + self._beep_ms + self._refusal_ms > 0
-        )
+        self._blink_ms = max(self._blink_ms - elapsed, 0)
+        lights_ms = self._flash_ms + self._green_ms + self._blink_ms
+        self._timing = lights_ms + self._relay_ms + self._beep_ms + self._refusal_ms > 0

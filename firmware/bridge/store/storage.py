@@ -3,8 +3,6 @@
 import errno
 
 from .. import CONFIG_FILE, LIST_FILE, settings
-from . import allow_format
-from .allow import AllowList
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -13,6 +11,7 @@ if TYPE_CHECKING:
     from wiegand.encoder import Encoder
 
     from ..settings.pins import Pin
+    from .allow import AllowList
 
 # By path. The restart after a commit need not keep the door waiting for a second check of a list.
 just_checked: "dict[str, AllowList]" = {}
@@ -55,7 +54,9 @@ def load_settings(root: str, name: str) -> "tuple[dict[str, Any], Encoder]":
 def open_list(path: str) -> "AllowList | None":
     try:
         with open(path, "rb") as file:
-            return AllowList(path, *allow_format.verify(file))
+            from . import allow, allow_format  # which a bridge without a list never loads
+
+            return allow.AllowList(path, *allow_format.verify(file))
     except OSError as error:
         if error.errno != errno.ENOENT:
             raise

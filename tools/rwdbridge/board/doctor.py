@@ -6,7 +6,7 @@ _SLOW_CYCLE_MS = 250  # a QT comes with about 85, and an H1 Wiegand with about 1
 _QUICK_REPLY_MS = 50  # without a polling delay, a module is active for up to 40
 _FEW_SIGNS = 3  # of noise. One or two may be from plugging the module in.
 _WRITTEN = ("qt", "h1_wiegand")  # the versions whose polling delay can be set
-_NOISE_CURE = "Check the shared ground and the divider on pin 23, and keep that wire short."
+NOISE_CURE = "Check the shared ground and the divider on pin 23, and keep that wire short."
 # The QT's sheet has 10 mA on average with a 1 s delay, 5 mA during it, and 40 ms of work. That
 # makes 135 mA at work, and 63 mA on average with the factory's 50 ms.
 _FASTER = (
@@ -25,7 +25,7 @@ _FAULTS = {
     ),
     "garbled": (
         "The module's replies are garbled.",
-        _NOISE_CURE,
+        NOISE_CURE,
     ),
     "serial_error": (
         "The module reports serial errors.",
@@ -108,7 +108,7 @@ def examine(status: dict[str, Any]) -> list[Finding]:
         "problem" if status.get("noise", 0) >= _FEW_SIGNS else "note",
         "noisy_line",
         f"The line from the module is noisy, so a tag needs {status.get('reads_needed')} reads.",
-        _NOISE_CURE,
+        NOISE_CURE,
     )
     h1 = status["module"] == "h1_wiegand"
     cost = "The H1's own Wiegand output costs 2 s for every new tag"

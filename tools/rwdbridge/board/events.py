@@ -26,7 +26,7 @@ class Narrator:
             self._layout = self._console.layout()
         if kind == "frame":
             bits = str(event.get("bits", ""))
-            is_signal = event.get("kind") in ("tamper", "alive")
+            is_signal = event.get("kind") in ("tamper", "alive", "test")
             words = f"{event.get('kind')}: {bits if is_signal else self.frame(bits)}".rstrip(": ")
         else:
             words = ", ".join(

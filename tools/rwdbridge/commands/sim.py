@@ -11,6 +11,7 @@ from ..errors import UserError
 from ..numbers import tags
 from ..sim import old_reader, scene, story
 from ..sim.models.processor import VERSIONS
+from ..sim.replay import Replay
 from ..sim.rig import ENGINES, Rig
 from ..sim.serve import Server
 from . import options
@@ -33,6 +34,7 @@ from . import options
     help="What runs the firmware. Default: host.",
 )
 @click.option("--module", "version", type=click.Choice(VERSIONS, False), help="Default: to suit.")
+@click.option("--replay", type=options.FILE, help="The module of a `selftest --record` file.")
 @click.option(
     "--vcd", type=click.Path(dir_okay=False, path_type=Path), help="Write D0 and D1 for PulseView."
 )
@@ -48,6 +50,7 @@ def sim(
     chip: str | None,
     engine: str,
     version: str | None,
+    replay: Path | None,
     vcd: Path | None,
     serve: bool,
     listen: int | None,
@@ -65,21 +68,24 @@ def sim(
         raise UserError("--pty goes without --listen, and needs Linux or macOS")
     if vcd and not vcd.parent.is_dir():
         raise UserError(f"there is no folder {vcd.parent} for the trace")
-    uids = ids or [scene.demo_tag(config, version, chip)]
-    shown = [scene.tag_for(uid, config, version, chip) for uid in uids]
-    with Rig(engine, config, scene.module_for(shown[0], config, version), allow=allow) as rig:
+    if replay and (version or chip):
+        raise UserError("--replay brings its own module and tags; leave out --module and --chip")
+    stage: scene.Scene = Replay(replay, config) if replay else scene.Suited(config, version, chip)
+    shown = [stage.tag(uid) for uid in ids or stage.ids()]
+    with Rig(engine, config, stage.processor(shown[0]), allow=allow) as rig:
+        stage.set_up(rig, shown[0])
         if engine != "host":
             output.note("Booting the emulated chip, which can take a minute.")
         ready_ms = rig.boot().now_ms
         if serve:
             rig.module.tag = shown[0] if ids else None
-            _serve(rig, Server(rig, None if pty else listen or 0), version, chip, as_json)
+            _serve(rig, Server(rig, None if pty else listen or 0), stage, as_json)
         else:
             if not as_json:
                 click.echo("\n".join(story.opening(rig, engine, ready_ms)))
             results = []
             for tag in shown:
-                scene.suit_module(rig, tag, config, version)
+                stage.set_up(rig, tag)
                 results.append(story.show(rig, tag))
                 if not as_json:
                     click.echo("\n".join(story.tell(rig, results[-1])))
@@ -91,7 +97,7 @@ def sim(
                 rig.controller.write_vcd(file)
 
 
-def _serve(rig: Rig, server: Server, version: str | None, chip: str | None, as_json: bool) -> None:
+def _serve(rig: Rig, server: Server, stage: scene.Scene, as_json: bool) -> None:
     hint = "Type a tag's ID to hold it in the field, or Enter to take it away. Ctrl-C stops."
     hint += f"\n{old_reader.HINT}"
     output.report(as_json, {"port": server.address}, f"Use --port {server.address}\n{hint}")
@@ -102,7 +108,7 @@ def _serve(rig: Rig, server: Server, version: str | None, chip: str | None, as_j
         while True:
             server.step()
             if not typed.empty():
-                _hold(rig, typed.get(), version, chip)
+                _hold(rig, typed.get(), stage)
             ended = frames[told:] and rig.engine.clock.now - frames[told].end
             if ended and ended > rig.controller.frame_end_us:
                 bits = frames[told].bits
@@ -121,15 +127,14 @@ def _read_lines(typed: "queue.SimpleQueue[str]") -> None:
             typed.put(line.decode(errors="replace").strip())
 
 
-def _hold(rig: Rig, text: str, version: str | None, chip: str | None) -> None:
+def _hold(rig: Rig, text: str, stage: scene.Scene) -> None:
     try:
         if text.startswith(old_reader.WORD):
             old_reader.send(rig, text)
             return
-        uid = tags.parse(text) if text else None
-        rig.module.tag = scene.tag_for(uid, rig.config, version, chip) if uid else None
+        rig.module.tag = stage.tag(tags.parse(text)) if text else None
     except ValueError as error:
         output.note(str(error))
         return
     if rig.module.tag:
-        scene.suit_module(rig, rig.module.tag, rig.config, version)
+        stage.set_up(rig, rig.module.tag)

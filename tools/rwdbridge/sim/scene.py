@@ -1,5 +1,8 @@
 """Choosing the module and the tags' types for someone who has given only IDs."""
 
+from dataclasses import dataclass
+from typing import Protocol
+
 from ..config import Config
 from .models.processor import Processor
 from .models.tags import Tag
@@ -56,3 +59,38 @@ def suit_module(rig: Rig, tag: Tag, config: Config, version: str | None = None) 
     ):
         rig.module.processor = wanted
         rig.module.power(True)
+
+
+class Scene(Protocol):
+    """The module and the tags that `sim` shows."""
+
+    def ids(self) -> list[bytes]:
+        """Those to show if the user names none."""
+
+    def tag(self, uid: bytes) -> Tag: ...
+
+    def processor(self, first: Tag) -> Processor: ...
+
+    def set_up(self, rig: Rig, tag: Tag) -> None:
+        """Before the bridge starts, and before each tag."""
+
+
+@dataclass
+class Suited:
+    """A Scene whose module suits each tag."""
+
+    config: Config
+    version: str | None
+    chip: str | None
+
+    def ids(self) -> list[bytes]:
+        return [demo_tag(self.config, self.version, self.chip)]
+
+    def tag(self, uid: bytes) -> Tag:
+        return tag_for(uid, self.config, self.version, self.chip)
+
+    def processor(self, first: Tag) -> Processor:
+        return module_for(first, self.config, self.version)
+
+    def set_up(self, rig: Rig, tag: Tag) -> None:
+        suit_module(rig, tag, self.config, self.version)

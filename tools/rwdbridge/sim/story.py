@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from microrwd import is_blank
+from microrwd.identity import Identity
 
 from ..numbers import frames, tags
 from .models.controller import Frame
@@ -64,7 +65,7 @@ def opening(rig: Rig, engine: str, ready_ms: float) -> Iterator[str]:
     where = "the firmware on CPython" if engine == "host" else f"{engine} on an emulated RP2040"
     yield _step("Bridge", f"{where}, ready {ready_ms:.0f} ms after power-up")
     replies = [exchange.reply for exchange in rig.module.exchanges if exchange.command == b"z"]
-    name = replies[-1].decode().partition(")")[0] + ")" if replies else "no answer"
+    name = Identity(replies[-1]).title if any(replies[-1:]) else "no answer"
     yield _step("Module", f'a model: "{name}"')
 
 

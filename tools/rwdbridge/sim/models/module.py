@@ -29,6 +29,14 @@ class Exchange(NamedTuple):
     reply: bytes
 
 
+class Pace(NamedTuple):
+    """Times that take the place of the datasheet's, where they are not None."""
+
+    window_us: float | None = None
+    busy_us: float | None = None  # from the end of a window with a command to the reply
+    idle_us: float | None = None  # from the end of one without to the next
+
+
 class Module:
     def __init__(self, clock: Clock, processor: Processor) -> None:
         self.clock = clock
@@ -41,6 +49,7 @@ class Module:
         # From the end of a reply to the next window, which nobody has measured. Below zero, CTS
         # falls while the reply is on the wire, at the earliest as it starts.
         self.gap_us = 0.0
+        self.pace = Pace()
         # What faults.py sets
         self.distort: Callable[[bytes, bytes], bytes] = lambda command, reply: reply
         self.late_us = 0.0
@@ -88,8 +97,8 @@ class Module:
         self.on_cts(int(busy) if self._stuck is None else self._stuck)
 
     @property
-    def _window_us(self) -> int:
-        return 6000 if self.processor.is_low_power else 10_000
+    def _window_us(self) -> float:
+        return self.pace.window_us or (6000 if self.processor.is_low_power else 10_000)
 
     def _open_window(self) -> None:
         self._command = b""
@@ -113,11 +122,14 @@ class Module:
         self.unused_windows += not self._command
         self._set_open(False)
         hurried = self._command and self.processor.is_low_power
-        self._then(0 if hurried else self.processor.polling_delay_us, self._start_rf)
+        delay_us = 0 if hurried else self.processor.polling_delay_us
+        work_us: float = _LOW_POWER_RF_US if self.processor.is_low_power else RF_US
+        if total_us := self.pace.busy_us if self._command else self.pace.idle_us:
+            delay_us, work_us = max(total_us - work_us, 0), min(total_us, work_us)
+        self._then(delay_us, lambda: self._start_rf(work_us))
 
-    def _start_rf(self) -> None:
+    def _start_rf(self, work_us: float) -> None:
         tag = self.tag  # it must be there from start to end
-        work_us = _LOW_POWER_RF_US if self.processor.is_low_power else RF_US
         self._then(work_us, lambda: self._end_rf(tag if tag is self.tag else None))
 
     def _end_rf(self, tag: Tag | None) -> None:

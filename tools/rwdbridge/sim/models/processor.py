@@ -44,11 +44,13 @@ class Processor:
         self.message_end = b"\0"
         self.knows_uid = True  # a Hitag 2 module needs its firmware 1.1 for `U`
         self.ignores_unknown = False  # and so gives no serial error for such a command
-        self._mode = {"h1_wiegand": "hitag1", "mifare": "mifare"}.get(version, "em4100")
+        self.messages: dict[str, bytes] = {}  # by mode: whole replies to `z`, from a real module
+        # A QT's mode is in its EEPROM instead.
+        self.fixed_mode = {"h1_wiegand": "hitag1", "mifare": "mifare"}.get(version, "em4100")
         if version == "low_power_quad":
-            self._mode = mode if mode in _QUAD_MODES else "hitag1"
+            self.fixed_mode = mode if mode in _QUAD_MODES else "hitag1"
         elif version == "single_type" and mode == "hitag2":
-            self._mode = mode
+            self.fixed_mode = mode
         self._list_at = 20 if version == "qt" else 12
         self._factory_reset()
         if version == "qt" and mode:
@@ -58,7 +60,7 @@ class Processor:
     @property
     def mode(self) -> str:
         if self.version != "qt":
-            return self._mode
+            return self.fixed_mode
         read_only = "em4100" if self.eeprom[16] else "mcrf200"
         return ("hitag1", "hitag2", "hitag1", read_only)[self.eeprom[17] & 3]
 
@@ -100,7 +102,7 @@ class Processor:
         if not self._knows(code) or not self.is_whole(command):
             return bytes((none | 0x08,))
         if code == "z":
-            return self._message().encode() + self.message_end
+            return self.messages.get(self.mode) or self._message().encode() + self.message_end
         if code == "F":
             if command != b"F\x55\xaa":
                 return bytes((none | 0x08,))
@@ -108,7 +110,7 @@ class Processor:
             return b""
         if code == "v" and self.version != "qt":
             self.type_writes.append(command[1])
-            self._mode = self._mode if self.eeprom_broken else _QUAD_MODES[command[1] & 3]
+            self.fixed_mode = self.fixed_mode if self.eeprom_broken else _QUAD_MODES[command[1] & 3]
             return bytes((none | self.eeprom_broken,))
         if code in "Pv":
             address, value = (17, command[1] & 3) if code == "v" else command[1:]
@@ -194,6 +196,6 @@ class Processor:
             start = b"\x28\x1e" if self.version == "h1_wiegand" else b"\x14\x55"
             if self.is_low_power:
                 start = b"\x40\x55"
-            elif self.mode == "hitag2":
+            elif self.version == "single_type" and self.mode == "hitag2":
                 start += bytes(2) + _RWD_PASSWORD + b"\0" + _TAG_PASSWORD
             self.eeprom[:] = start.ljust(12, b"\0").ljust(128, b"\xff")
