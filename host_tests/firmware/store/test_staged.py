@@ -110,7 +110,7 @@ def test_a_full_board_says_so_and_closes_the_file(monkeypatch):
 
 @only("micropython")
 def test_tags_are_read_within_a_second_while_50000_are_sent(crowd, engine):
-    """All but the last 2 KB is there already, since the whole takes half an hour to emulate:
+    """All but the last 2 KB is there already, since the whole takes nearly an hour to emulate:
     `bench/run.py --only sending` does that. These pieces cross into a new sector."""
     data = allowlist.pack(crowd | {ALICE.uid, BOB.uid})
     start = len(data) - 2100

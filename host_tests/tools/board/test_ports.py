@@ -144,7 +144,7 @@ def test_another_device_is_named_and_is_sent_no_credential(run, monkeypatch):
 
 def test_a_board_that_is_starting_is_waited_for(run, monkeypatch):
     with Rig("host").boot() as rig:
-        stream, ready_at = Stream(rig, paced=False), time.monotonic() + 4.1  # as CircuitPython
+        stream, ready_at = Stream(rig, paced=False), time.monotonic() + 4.7  # as CircuitPython
 
         def answer(typed):
             stream.write(typed)

@@ -15,7 +15,7 @@ _SIMULATOR_S = 30
 
 def await_prompt(port: str, stream: Any) -> None:
     """mpremote would wait for 10 s or more, and then not know why."""
-    hello = json.dumps({"id": ports.HELLO, "do": "status"})
+    hello = json.dumps({"id": ports.HELLO, "do": "status"}, separators=(",", ":"))
     stream.write(f"\r{hello}\r".encode())
     limit_s = ports.silence_s(ports.look_up(port))
     started, heard, tries = time.monotonic(), b"", 0

@@ -13,10 +13,10 @@ from ..errors import UserError
 from ..image import needs
 
 VENDORS = (0x2E8A, 0x239A, 0x2886)  # Raspberry Pi, Adafruit and Seeed
-# The id of a connection's first request. A simulator answers it at once, ahead of its slow chip,
-# with a line that has the key "simulator".
+# How the id of a connection's first request starts. A simulator answers that at once, ahead of its
+# slow chip, with a line that has the key "simulator".
 HELLO = "hello-"
-# A bridge is silent for 4 s while CircuitPython starts, and for up to 6 s over a module request
+# A bridge is silent for 5 s while CircuitPython starts, and for up to 6 s over a module request
 # that an interrupted command has left behind.
 _BOARD_SILENCE_S = 7
 _OTHER_SILENCE_S = 3

@@ -100,7 +100,7 @@ class Server:
     def _take(self, data: bytes) -> bytes:
         """Pass a peer's bytes to the board, and return what the simulator itself has to say."""
         self._stream.write(data)
-        if f'"{HELLO}'.encode() in data:
+        if f'\r{{"id":"{HELLO}'.encode() in data:  # no file that mpremote sends has a bare CR
             kind = {"simulator": "host" if self._is_host else "chip"}
             return f"\r\n{json.dumps(kind)}\r\n".encode()
         return _NO_PROMPT if self._is_host and _RAW_REPL in data else b""
