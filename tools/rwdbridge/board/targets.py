@@ -23,6 +23,7 @@ from .client import Client
 
 Progress = Callable[[int], object]  # takes the bytes done since the last call
 _BOOT_FILE = "boot_out.txt"  # CircuitPython writes it
+_RENAMES_S = 300  # each may cost an erase of up to 0.4 s, and an emulated board is far slower
 _PACKAGES = ("bridge", "microrwd", "wiegand")
 
 
@@ -209,7 +210,12 @@ class Repl:
             raise UserError(
                 f"the board cannot store the files, so none was replaced: {cause}"
             ) from None
-        self._transport.exec(f"for name in {list(staged)!r}: os.rename(name + '.new', name)")
+        # One command, which the board finishes even if the laptop goes away meanwhile
+        renames = f"for name in {list(staged)!r}: os.rename(name + '.new', name)"
+        _, failure = self._transport.exec_raw(renames, _RENAMES_S)
+        if failure:
+            cause = failure.decode(errors="replace").strip().splitlines()[-1]
+            raise UserError(f"the board replaced only some files ({cause}); run flash again")
 
     def remove(self, name: str) -> None:
         """A file, or an empty folder."""
