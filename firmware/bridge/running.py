@@ -8,7 +8,7 @@ from microrwd.reader import Reader
 
 from .door.antenna import Antenna
 from .door.commission import Commission
-from .door.door import DECIDED, Door
+from .door.door import DECIDED, HELD, Door
 from .door.panel import Panel
 from .outputs.wiegand import WiegandOutput
 from .pace import Pace
@@ -100,11 +100,23 @@ class Running:
         self._output.close()
         self._requests.abandon()
 
+    def is_mid_entry(self) -> bool:
+        """True if someone is typing."""
+        return self._keypad is not None and self._keypad.is_mid_entry()
+
+    def spoil_entry(self) -> None:
+        if self._keypad:
+            self._keypad.spoil()
+
     def _on_tag(self, tag: "Credential") -> None:
         if not self._antenna.is_confirmed:
             self._door.prepare(tag)
-        elif self._door.offer(tag) == DECIDED:
+            return
+        outcome = self._door.offer(tag)
+        if outcome == DECIDED:
             self._antenna.take(tag)
+        else:
+            self._antenna.put_off(tag, "hold" if outcome == HELD else "late")
 
     def _step_lines(self, elapsed: int) -> None:
         fault = self.reader.fault

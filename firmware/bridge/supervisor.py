@@ -29,6 +29,7 @@ class Supervisor:
         self._collector = Collector(port.collect)
         self._requests = Requests(port, self._console, self._collector)
         self._presence = Presence()  # outlives a crash, so that a held tag is not sent again
+        self._mid_entry = False  # as the door last closed
         self._app: Running | Halted | None = None
         self._then = port.ticks_ms()
         self._running_ms = 0
@@ -74,6 +75,8 @@ class Supervisor:
         while self._app is not None:
             try:
                 self._app.close()
+                if isinstance(self._app, Running):
+                    self._mid_entry = self._app.is_mid_entry()
                 self._app = None
             except KeyboardInterrupt:
                 pass  # a second Ctrl-C must not cut the frame short either
@@ -92,6 +95,8 @@ class Supervisor:
             self._app = Running(
                 self._port, self._console, self._requests, self._collector, self._presence, *setup
             )
+            if self._mid_entry:
+                self._app.spoil_entry()
         self._then = self._port.ticks_ms()
 
     def _on_crash(self, error: Exception) -> None:

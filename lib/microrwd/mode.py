@@ -13,6 +13,7 @@ class Mode:
         self._tag_type = tag_type
         self._text = b""
         self.identity: Identity | None = None  # the last that was seen
+        self.title = ""  # the first that was seen, or the last that came twice in a row
         self.is_right = False  # the module can be read as it is
         self.writes: list[bytes] = []  # the commands that are to switch it
         self.tries = 0  # identifications since a switch was first needed
@@ -24,6 +25,8 @@ class Mode:
         identity = before if before and text == self._text else Identity(reply)
         self.identity, self._text = identity, text
         self.is_right, self.writes = False, []
+        if not before or before.title == identity.title:
+            self.title = identity.title
         unsure = "garbled" if before else ""
         if identity.mode not in identity.named_modes and not (
             before and before.mode == identity.mode

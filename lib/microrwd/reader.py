@@ -51,6 +51,7 @@ class Reader:
         self._next = self._last = self._read_id = _IDENTIFY
         self._failures = 0  # since the last good poll
         self._proven = False  # the command that reads an ID has worked since it was chosen
+        self._uid_title: str | None = None  # of the module that has given an ID to `U`
         self._page_polls = 0  # empty ones, since `U` was tried
         self._flags = 0  # of the last poll
         self._good_reply = b""
@@ -94,9 +95,9 @@ class Reader:
     def _on_failure(self, outcome: int) -> int:
         asked = self.request and self.request.sent
         if outcome == NO_WINDOW:
-            self._mode.tries = 0
+            self._mode.tries, self._uid_title = 0, None
         elif outcome == NO_REPLY and not asked:
-            if self._last is _HITAG2_UID and not self._proven:
+            if self._may_lack_uid():
                 return self._read_with(_HITAG2_PAGE)
             if self._last.code == "v":
                 return self._fail("wrong_type")
@@ -108,7 +109,8 @@ class Reader:
 
     def _on_message(self) -> int:
         reply = self._reply()
-        if max(text_of(reply)) > 0x7F:  # it is ASCII
+        text = text_of(reply) if b"\0" in reply else reply.split(b")")[0]  # anything may trail it
+        if max(text) > 0x7F:  # it is ASCII
             self.noise.notice()
         cause = self._mode.hear(reply)
         identity = self.identity = self._mode.identity
@@ -134,9 +136,15 @@ class Reader:
         self._page_polls = 0
         return OTHER
 
+    def _may_lack_uid(self) -> bool:
+        """To `R 00`, a tag with other passwords is no tag, so a fault must not pass for a lack."""
+        return (
+            self._last is _HITAG2_UID and not self._proven and self._uid_title != self._mode.title
+        )
+
     def _on_id(self) -> int:
         flags, mifare = self.link.buffer[0], self._letter == MIFARE
-        if flags & ack.SERIAL_ERROR and self._last is _HITAG2_UID and not self._proven:
+        if flags & ack.SERIAL_ERROR and self._may_lack_uid():
             return self._read_with(_HITAG2_PAGE)
         seen = self._on_tag() if self.link.length > 1 else self._on_flags(flags, mifare)
         self.noise.fade(self.link.length)
@@ -152,6 +160,8 @@ class Reader:
             if self._letter == READ_ONLY and not self._is_wanted(tag):
                 return self._fail("wrong_type")
             self._good_reply, self.tag = reply, tag
+            if self._last is _HITAG2_UID:
+                self._uid_title = self._mode.title
         self._succeed()
         return TAG
 

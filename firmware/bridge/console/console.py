@@ -33,7 +33,8 @@ class Console:
     def emit(self, event: str, **fields: "Any") -> None:
         fields["event"] = event
         if self.frames is not None and event == "frame":
-            self.frames.append((self._port.ticks_ms(), fields.get("bits")))
+            fields["at_ms"] = self._port.ticks_ms()
+            self.frames.append((fields["at_ms"], fields.get("bits")))
         if event in self.counters:
             fields["count"] = self.counters[event] = (self.counters[event] + 1) & _COUNT_MASK
         if len(self._queue) < _ROOM:

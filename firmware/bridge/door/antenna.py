@@ -26,6 +26,8 @@ class Antenna:
         self.is_ready = False  # a module has answered, and is set for the right tags
         self.is_confirmed = False  # the credential that `hear` last gave
         self._credential: Credential | None = None
+        self._put_off = self._put_off_for = ""  # a tag that counts but has to wait, and why
+        self._period_ms = 0  # since the last poll
         self._request: Request | None = None
         self._tracer: Tracer | None = None
         self._last_tag = ""
@@ -38,10 +40,12 @@ class Antenna:
         until it is taken."""
         reader, console = self._reader, self._console
         credential = None
+        self._period_ms += reader.link.period_ms
         if seen == TAG and reader.link.exchange_ms < STALE_MS:
             credential = self._on_tag(reader.tag)
         elif seen == NO_TAG:
-            self._presence.absent(reader.link.period_ms)
+            self._presence.absent(self._period_ms)
+            self._give_up("")
             self._time_poll()
         elif seen == REFUSED:
             self._time_poll()
@@ -50,6 +54,8 @@ class Antenna:
                 console.emit("denial", reason="module_list")
         elif seen != OTHER:
             self._presence.unsure()
+        if seen != OTHER:
+            self._period_ms = 0
         if self._request and self._request.done:
             self._on_answer(self._request)
         if reader.fault == "no_cts":  # another module may come in its place
@@ -63,8 +69,14 @@ class Antenna:
     def take(self, credential: Credential) -> None:
         """The door has decided on this tag, so it does not count again until it has gone."""
         self._presence.take(credential)
+        self._give_up(credential.tag)
         self._last_tag = credential.tag
         self._credential = None
+
+    def put_off(self, credential: Credential, reason: str) -> None:
+        """The door cannot take this tag yet. If it leaves first, that is reported."""
+        self._give_up(credential.tag)
+        self._put_off, self._put_off_for = credential.tag, reason
 
     def ask(self, request: "Request") -> None:
         """Fit a command of the console's in between two polls."""
@@ -98,7 +110,7 @@ class Antenna:
         presence, link = self._presence, self._reader.link
         first = not presence.is_confirming
         # The module may have read the tag at any time since it was asked.
-        self.is_confirmed = presence.read(tag, link.period_ms, link.exchange_ms)
+        self.is_confirmed = presence.read(tag, self._period_ms, link.exchange_ms)
         if not presence.is_confirming:
             self._time_poll()
         if tag != presence.candidate:
@@ -111,6 +123,11 @@ class Antenna:
         self._credential.age_ms = link.exchange_ms
         return self._credential
 
+    def _give_up(self, there: str) -> None:
+        if self._put_off and self._put_off != there:
+            self._console.emit("denial", reason=self._put_off_for, kind="tag", tag=self._put_off)
+        self._put_off = ""
+
     def _time_poll(self) -> None:
         link = self._reader.link
         self._cycle_ms, self._delay_ms = link.cycle_ms, link.delay_ms
@@ -120,6 +137,6 @@ class Antenna:
         self._request = None
         code = request.data[:1] if request.sent else b""
         if code == b"F" or (code == b"P" and request.data[1] >= _FIRST_SECRET_AT):
-            self._refused = False
+            self._refused = self._presence.has_refused = False
         if code == b"P" and request.data[1] == _H1_OUTPUT_AT:
             self._first_read_ms = 0

@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from .panel import Panel
 
 _CODES = "0123456789*#ABCD"
+_ENDS = (_CODES.index("*"), _CODES.index("#"))
+_MOST_BURSTS = 40  # more than can be waiting for the wire
 _RETRY_MS = 3000
 _MOST_DIGITS = 39  # of a 128-bit number
 _SPOILT = "?"  # an entry that may have lost a key, so that its rest is not sent as a PIN
@@ -28,14 +30,16 @@ class Keypad:
         self._matrix: Matrix | None = None
         self._retry_ms = self._entry_ms = 0
         self._entry = ""
-        self._burst: Credential | None = None  # the last key of an entry that is sent key by key
+        # Where each key is sent by itself: those since the last pause, and whether one was lost
+        self._bursts: list[Credential] = []
+        self._is_torn = False
 
     def step(self, elapsed: int) -> "Credential | None":
         """A key or a PIN that has just been typed."""
-        if self._entry or self._burst:
+        if self._entry or self._bursts:
             self._entry_ms -= elapsed
             if self._entry_ms <= 0:
-                self._entry, self._burst = "", None
+                self._entry, self._bursts, self._is_torn = "", [], False
         pressed = self._scan(elapsed)
         if pressed == UNKNOWN:
             self._enter(_SPOILT)
@@ -50,6 +54,15 @@ class Keypad:
     def is_pressed(self) -> bool:
         """Whether any key is down, but not which."""
         return self._matrix is not None and self._matrix.is_pressed()
+
+    def is_mid_entry(self) -> bool:
+        last = self._bursts[-1] if self._bursts else None
+        return bool(self._entry or (last and (last.dropped or last.value not in _ENDS)))
+
+    def spoil(self) -> None:
+        """Someone was typing as the bridge restarted, so the rest would be another PIN."""
+        self._enter(_SPOILT)
+        self._is_torn = True
 
     def _scan(self, elapsed: int) -> int:
         """As `Matrix.scan`, and UNKNOWN while the keypad does not answer."""
@@ -88,10 +101,18 @@ class Keypad:
         return None
 
     def _on_burst(self, key: str) -> "Credential | None":
-        """Once a key has been dropped, the rest of that entry would be another PIN."""
+        """Once a key is lost, the rest of its entry would be another PIN. If the controller has
+        the entry's start, so would the next entry, until `*` has cleared that."""
+        kept = [burst for burst in self._bursts if not burst.dropped]
+        mid_entry = False
+        if self._bursts and self._bursts[-1].dropped:
+            mid_entry = self._bursts[-1].value not in _ENDS
+            self._is_torn = self._is_torn or (bool(kept) and kept[-1].value not in _ENDS)
+        if key == "*":
+            self._is_torn = mid_entry = False
         burst = Credential(KEYPAD, "key", _CODES.index(key))
-        burst.dropped = self._burst is not None and self._burst.dropped
-        self._burst = None if key in "*#" else burst
+        burst.dropped = self._is_torn or mid_entry
+        self._bursts = kept[-_MOST_BURSTS:] + [burst]
         self._enter("")
         if burst.dropped:
             self._panel.refuse()

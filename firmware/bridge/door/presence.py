@@ -23,14 +23,15 @@ class _Showing:
 class Presence:
     """A tag is away only from one clean sight of the field without it to the next. A fault says
     nothing either way, nor does an ID that is not yet proven, so a tag that is held through them
-    is not sent again. `period_ms` is always the time since the exchange before."""
+    is not sent again. `period_ms` is always the time since the poll before."""
 
     def __init__(self) -> None:
         self.noise = Noise()
         self.repeat_ms = 0
         self._showings: list[_Showing] = []
         self._empty_reads = 0
-        self._refusals = 0
+        self._refusals = 0  # in a row
+        self.has_refused = False  # the module, the tag that is in the field
         self.candidate = b""  # the new ID that is being proven
         self._reads = 0  # of it
         self._lookalike = False
@@ -73,20 +74,24 @@ class Presence:
         self._look(period_ms)
         self._empty_reads = min(self._empty_reads + 1, RELEASE_READS)
         if self._empty_reads == RELEASE_READS:
-            self._refusals = 0
+            self.has_refused = False
 
     def refused(self) -> bool:
         """The module's own list has refused a tag, whose ID it keeps to itself. True once for each
-        showing, at the second refusal: one may be a flipped bit."""
+        showing, with as much proof as an ID needs: one refusal may be a flipped bit."""
+        needed, refusals = max(self.reads_needed(), 2), self._refusals + 1
         self.unsure()
         self._empty_reads = 0
-        self._refusals = min(self._refusals + 1, 3)
-        return self._refusals == 2
+        self._refusals = min(refusals, needed)
+        if refusals < needed or self.has_refused:
+            return False
+        self.has_refused = True
+        return True
 
     def unsure(self) -> None:
         """Whatever has been seen so far is not "in a row" with the next."""
         self.candidate = b""
-        self._reads = 0
+        self._reads = self._refusals = 0
         self.is_confirming = False
         self._clean = False
 

@@ -134,3 +134,19 @@ def test_an_id_that_is_nearly_blank_is_a_tag():
     with bridge() as rig:
         assert rig.present(tag("0000000001")) == [h10301(0, 1)]
         assert rig.present(tag("00FFFFFFFF")) == [h10301(255, 65535)]
+
+
+def test_noise_on_an_empty_field_is_no_refusal():
+    with bridge(Processor("low_power_quad")) as rig, faults.noise(rig.module, Random(1), 0.01):
+        rig.run(100_000)
+        assert rig.events("denial") == []
+
+
+def test_time_away_goes_on_while_the_console_uses_the_module():
+    with bridge() as rig:
+        rig.module.tag = ALICE
+        rig.run(400)
+        rig.module.tag, left = None, rig.now_ms
+        while rig.now_ms < left + 1500:
+            rig.request("module", bytes="53")
+        assert rig.present(ALICE) == [ALICE_FRAME]

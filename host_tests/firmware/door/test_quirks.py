@@ -24,7 +24,7 @@ MODULES = [  # version, tag type, and what it does with `U`
     ("low_power_quad", "hitag2", "ignores"),
 ]
 GAPS_US = (-200_000, -4000, -1100, 0, 30_000, 100_000)  # the first is "as any reply starts"
-ENDS = (b"\0", b"", b"\0\r\n\x55")
+ENDS = (b"\0", b"\xff", b"\0\r\n\x55")
 
 
 def quirky(engine, version, kind, uid, gap_us, end):
@@ -111,3 +111,14 @@ def test_u_is_tried_again_after_one_serial_error():
         rig.module.distort = lambda command, reply: once.pop() if once else reply
         assert rig.present(secret) == [ALICE_FRAME]
         assert b"R\0" in [exchange.command for exchange in rig.module.exchanges]
+
+
+def test_serial_errors_do_not_make_a_held_tag_with_its_own_password_look_absent():
+    with bridge(Processor("qt", "hitag2")) as rig:
+        rig.module.tag = tag("5E539AB4", "hitag2")
+        rig.module.tag.pages[1] = b"ABCD"
+        for seed in range(8):
+            rig.run(4000)
+            with FAULTS["serial flag"](rig.module, Random(seed)):
+                rig.run(300 + 70 * seed)
+        assert rig.frames == [ALICE_FRAME]

@@ -2,7 +2,7 @@
 
 import pytest
 
-from support import ALICE, ALICE_FRAME, BOB, BOB_FRAME, bridge, tag, type_keys
+from support import ALICE, ALICE_FRAME, BOB, BOB_FRAME, bridge, h10301, tag, type_keys
 
 
 def denials(rig):
@@ -59,8 +59,8 @@ def test_a_late_key_takes_the_rest_of_its_entry_with_it():
     with bridge(keypad="3x4", frame_gap_ms=2000) as rig:
         type_keys(rig, "1234")
         rig.run(3200)
-        type_keys(rig, "5#7", up_ms=1000)
-        assert [int(frame, 2) for frame in rig.frames] == [1, 2, 7]
+        type_keys(rig, "5#*", up_ms=1000)
+        assert [int(frame, 2) for frame in rig.frames] == [1, 2, 10]
         assert denials(rig) == [("late", "key")]
 
 
@@ -70,3 +70,36 @@ def test_a_restart_reports_what_it_drops():
         rig.engine.supervisor.stop()
         rig.run(3000)
         assert len(rig.frames) == 1 and denials(rig) == [("restart", "face")]
+
+
+@pytest.mark.parametrize(("again", "sent"), [("*1234#", "12*1234#"), ("4#1234#", "12")])
+def test_after_half_an_entry_only_a_star_makes_a_new_start(again, sent):
+    with bridge(keypad="3x4") as rig:
+        type_keys(rig, "12", up_ms=400)
+        rig.set_line("hold_in", True)
+        rig.run(100)
+        type_keys(rig, "3", up_ms=3200)
+        rig.set_line("hold_in", False)
+        type_keys(rig, again, up_ms=400)
+        assert "".join("0123456789*#"[int(frame, 2)] for frame in rig.frames) == sent
+
+
+@pytest.mark.parametrize(
+    ("mode", "sent"), [("4bit", ["1010", "0101", "1011"]), ("pin", [h10301(0, 5)])]
+)
+def test_a_restart_in_mid_entry_never_leaves_the_tail_of_a_pin(mode, sent):
+    with bridge(keypad="3x4", keypad_mode=mode) as rig:
+        rig.set_line("hold_in", True)
+        rig.run(100)
+        type_keys(rig, "12")
+        rig.engine.supervisor.stop()
+        rig.set_line("hold_in", False)
+        rig.run(300)
+        type_keys(rig, "34#*5#", up_ms=400)
+        assert rig.frames == sent
+
+
+def test_a_tag_that_comes_and_goes_during_a_hold_is_reported():
+    with bridge() as rig:
+        rig.set_line("hold_in", True)
+        assert rig.present(ALICE, 500) == [] and denials(rig) == [("hold", "tag")]

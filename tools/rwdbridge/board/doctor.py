@@ -83,7 +83,8 @@ def examine(status: dict[str, Any]) -> list[Finding]:
         "problem",
         "module_list",
         "The module's own list refused the last tag.",
-        "Give `rwdbridge module list` every tag, old and new, or admit all with `clear-list`.",
+        "Give `rwdbridge module list` every tag, old and new, or admit all with `clear-list`. "
+        "An early Hitag 2 module also refuses a tag that lacks its tag_password.",
     )
     add(
         status["cycle_ms"] > _SLOW_CYCLE_MS,

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 
 from microrwd import eeprom, identity_code, memory
 from microrwd.commands import HITAG1, HITAG2
+from microrwd.identity import QT, SINGLE_TYPE
 from microrwd.session import DangerError, ModuleError, Session
 
 from ..errors import UserError
@@ -34,7 +35,12 @@ class Module(Session):
                 f"page 1 reads {tags.show(self.read_page(1))}, and sources disagree on its order.\n"
                 "Compare `rwdbridge module explain`, then say --con0 first or --con0 last."
             )
-        return super().write_page(page, data, force, con0)
+        try:
+            return super().write_page(page, data, force, con0)
+        except DangerError as error:
+            if "password" in str(error) and self.identity.version not in (QT, SINGLE_TYPE):
+                raise DangerError(f"{error}, and this module's cannot be set to match") from None
+            raise
 
     def dump(self) -> list[bytes | None]:
         """Tags other than Hitags have no pages that the module reads."""

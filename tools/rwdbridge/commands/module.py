@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from microrwd import TAG_TYPES, eeprom
+from microrwd.identity import QT
 
 from .. import output
 from ..board.module import Module, through
@@ -105,7 +106,9 @@ def _type(session: Module, tag_type: str | None) -> _Report:
     """Show or set the reader type, on a module that reads several."""
     if tag_type:
         session.set_type(tag_type)
-    reads = [tag_type] if tag_type else session.identity.tag_types()
+    reads = (
+        [tag_type] if tag_type and session.identity.version == QT else session.identity.tag_types()
+    )
     return {"reads": reads}, f"The module reads {' or '.join(reads)}."
 
 

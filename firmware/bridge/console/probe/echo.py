@@ -70,7 +70,7 @@ class Echo:
         shown = [sent.bits for sent in self._awaited]
         at = shown.index(frame.bits) if frame.bits in shown else 0
         sent, self._awaited = self._awaited[at], self._awaited[at + 1 :]
-        fields: dict[str, Any] = {"error": frame.error, "at_ms": sent.started & TICKS_MASK}
+        fields: dict[str, Any] = {"error": frame.error}
         if frame.bits == sent.bits:
             fields["bits"] = sent.bits
         elif sent.bits and not frame.error:

@@ -50,7 +50,7 @@ def check(
     if not heard or "bits" not in heard:
         measured = f"{uid}; heard: {heard['error'] if heard else 'nothing'}"
         return Check("tag", FAIL, measured, _ALLOWED, _FRAME_CURE), trace, None
-    ms = _since_read(trace, (heard["at_ms"] - start_ms) & TICKS_MASK)
+    ms = _since_read(trace, (seen["frame"]["at_ms"] - start_ms) & TICKS_MASK)
     shown = frames.as_shown(config.encoder.layout, heard["bits"]) or heard["bits"]
     measured = f"{uid}, {ms} ms later {shown}"
     facts = {"tag": uid, "bits": heard["bits"], "ms": ms}

@@ -28,7 +28,9 @@ def _setting(target: object, name: str, value: object) -> Iterator[None]:
 def _on_reads(module: Module, change: Callable[[bytes], bytes]) -> AbstractContextManager[None]:
     """Spoil every read of an ID. Sparing `z` is the harder case: the bridge keeps on reading."""
     return _setting(
-        module, "distort", lambda command, reply: change(reply) if command[0] in b"RU" else reply
+        module,
+        "distort",
+        lambda command, reply: change(reply) if reply and command[0] in b"RU" else reply,
     )
 
 
