@@ -30,6 +30,8 @@ class Credential:
         self.age_ms = 0  # since it was given, or for a tag since it was last read
         # The door's findings
         self.listed = False
+        self.card: int | None = None  # which the list says to send in place of the tag's own,
+        self.facility: int | None = None  # with this facility or else the settings'
         self.denial = ""  # why it opens nothing
         # The output's. Nothing calls a source back: one that cares keeps this and looks.
         self.frames: list[str] = []

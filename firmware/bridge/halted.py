@@ -42,6 +42,7 @@ class Halted:
             self._console.repeat_fault()
         self._light((self._ms % _PATTERN_MS) // _BLINK_MS in (0, 2, 4))
         self._requests.serve(None)
+        self._requests.work()
         return halted_sleep_ms(self._console.busy)
 
     def close(self) -> None:

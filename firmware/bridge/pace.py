@@ -13,6 +13,8 @@ _REPLY_MS = 40  # the longest that they wait for a reply that may confirm a tag
 _POLLS_A_WINDOW = 3
 _SLEEPY_BYTES = 3  # of a reply. The shortest ID ends two bytes later, which a sleep could overrun.
 _BUSY_SLEEP_MS = 1
+_STALL_EVERY_MS = 120  # at least, however slow the module is
+_STALL_ANYWAY_MS = 1500  # even while a tag is being confirmed, which under a hold has no end
 _COLLECT_MS = 60_000  # for what a quiet bridge leaves behind, such as keys and alive frames
 
 
@@ -27,6 +29,7 @@ class Pace:
         self._link = link
         self._unseen_ms = 0  # since the lines were looked at
         self._confirming = False
+        self._unstalled_ms = 0
         self.is_listening = False  # to such a reply, so that nothing else is done in this turn
         self.lines_ms = 0  # if the lines are due in this turn, the time since their last
 
@@ -43,6 +46,18 @@ class Pace:
         self.lines_ms = 0
         if self._unseen_ms >= _LINES_MS and not self.is_listening:
             self.lines_ms, self._unseen_ms = self._unseen_ms, 0
+
+    def may_stall(self, elapsed: int, module_busy: bool) -> bool:
+        """Whether long work may take a step now. The best time is when the module has just been
+        given a command, and needs a cycle for it."""
+        self._unstalled_ms += elapsed
+        if self._confirming:
+            may = self._unstalled_ms >= _STALL_ANYWAY_MS
+        else:
+            may = module_busy or self._unstalled_ms >= _STALL_EVERY_MS
+        if may:
+            self._unstalled_ms = 0
+        return may
 
     def sleep_ms(self, console_busy: bool) -> int:
         if self.is_listening and self._link.length > _SLEEPY_BYTES:

@@ -92,6 +92,9 @@ class Running:
         if pace.lines_ms or (console.busy and not pace.is_listening):
             self._requests.serve(self._commission)
 
+        if self._requests.job and pace.may_stall(elapsed, bool(seen)):
+            self._requests.work()
+
         self._collector.step(elapsed, confirming or console.busy, bool(seen))
         return pace.sleep_ms(console.busy)
 

@@ -62,8 +62,9 @@ class Encoder:
         facility = (number >> card_bits) & ((1 << facility_bits) - 1)
         return self._frames("card", number & ((1 << card_bits) - 1), facility)
 
-    def card(self, number: int) -> list[str]:
-        return self._frames("card", number)
+    def card(self, number: int, facility: "int | None" = None) -> list[str]:
+        """A `facility` takes the place of the fixed one."""
+        return self._frames("card", number, chosen=facility)
 
     def pin(self, number: int) -> list[str]:
         return self._frames("pin", number)
@@ -74,7 +75,10 @@ class Encoder:
             number &= (1 << self.layout.width("card")) - 1
         return self._frames("face", number)
 
-    def _frames(self, kind: str, number: int, facility: int = 0) -> list[str]:
+    def _frames(
+        self, kind: str, number: int, facility: int = 0, chosen: "int | None" = None
+    ) -> list[str]:
+        """`facility` gives way to a fixed one, and that to a `chosen` one."""
         layout = self.layout
         if not layout:
             return []
@@ -84,6 +88,8 @@ class Encoder:
             raise ValueError(f"{kind} must be from 0 to {most} in {layout.name} ({bits} bits)")
         values = {"facility": facility}
         values.update(self._fixed)
+        if chosen is not None:
+            values["facility"] = chosen
         if layout.width("type"):
             values["type"] = CREDENTIAL_TYPES[kind]
         frames = []

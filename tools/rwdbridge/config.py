@@ -6,6 +6,7 @@ from typing import Any
 
 from bridge import settings
 from bridge.settings import pins
+from bridge.settings.schema import SETTINGS
 
 from .errors import UserError
 from .paths import BOARDS
@@ -47,6 +48,19 @@ class Config:
         if changes.get("format") and changes["format"].lower() != "template":
             given.pop("template", None)
         return Config(given)
+
+    def changes_to(self, new: "Config") -> list[str]:
+        """A line for each setting whose value differs."""
+
+        def shown(config: Config, name: str) -> str:
+            value = config.given.get(name, {}) if name == "pins" else config.values[name]
+            return "not set" if value is None else json.dumps(value, ensure_ascii=False)
+
+        return [
+            f"{name}: {shown(self, name)} -> {shown(new, name)}"
+            for name, *_ in SETTINGS
+            if shown(self, name) != shown(new, name)
+        ]
 
     @property
     def board(self) -> dict[str, Any]:

@@ -1,11 +1,12 @@
 """The console's requests, one at a time and a little in each turn. Every one gets a reply."""
 
-from .. import VERSION
+from .. import LIST_VERSION, VERSION
 from ..settings import strict
 from .console import MAX_LINE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Iterator
     from typing import Any, Protocol
 
     from microrwd.reader import Request
@@ -35,6 +36,8 @@ _KEYS = {
     "listen": ("on", "d0", "d1", "active", "load"),
     "read": ("file", "offset"),
     "write": ("file", "offset", "data"),
+    "who": ("tags", "name", "ends"),
+    "edit": ("remove", "add", "name", "card", "facility"),
     "commit": ("file", "crc"),
 }
 
@@ -48,6 +51,8 @@ class Requests:
         self._id: Any = None
         self._waiting: Request | None = None  # on the module
         self._committed = False
+        self.job: Iterator[dict[str, Any] | None] | None = None  # a long request's further steps
+        self._job_commits = False
         self._listener: Listener | None = None
         self.settings: dict[str, Any] = {}  # of the door that is running
         self.restart = False  # a new file is in place, and its reply has left
@@ -65,10 +70,23 @@ class Requests:
         elif self._waiting:
             if self._waiting.done:
                 self._answer(self._waiting)
-        else:
+        elif not self.job:
             line = console.read_line()
             if line:
                 self._on_line(line, door)
+
+    def work(self) -> None:
+        """Take the next step of `job`, which may hold the loop up for a polling cycle."""
+        try:
+            fields = next(self.job) if self.job else None
+        except ValueError as error:
+            fields, self._job_commits = {"ok": False, "error": str(error)}, False
+        except Exception:
+            self.job = None
+            raise
+        if fields is not None:
+            self.job, self._committed = None, self._job_commits
+            self._reply(fields)
 
     def abandon(self) -> None:
         """The door is closing, perhaps with a command out."""
@@ -112,9 +130,12 @@ class Requests:
         if action == "status":
             return self._status(door)
         if action in ("read", "write", "commit"):
-            fields = self._move_file(request)
+            fields = self._files().serve(request)
             self._committed = action == "commit"
             return fields
+        if action in ("who", "edit"):
+            self.job, self._job_commits = self._files().steps(request), action == "edit"
+            return None
         if not door:
             raise ValueError("the bridge is halted: " + self._console.detail)
         if action == "send":
@@ -128,12 +149,12 @@ class Requests:
         self._waiting = door.module(request)
         return None
 
-    def _move_file(self, request: "dict[str, Any]") -> "dict[str, Any]":
+    def _files(self) -> "Transfer":
         if not self._transfer:
             from ..store import transfer
 
             self._transfer = transfer.Transfer(self._port.root)
-        return self._transfer.serve(request)
+        return self._transfer
 
     def _listen(self, request: "dict[str, Any]") -> "dict[str, Any]":
         if not self._listener:
@@ -151,6 +172,7 @@ class Requests:
             "counters": console.counters,
             "faults": sorted(console.faults.values()),
             "detail": console.detail,
+            "list_version": LIST_VERSION,
             "heap": self._collector.heap,
         }
         if door:

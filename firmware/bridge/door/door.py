@@ -39,15 +39,22 @@ class Door:
 
     def prepare(self, credential: "Credential") -> None:
         """The slow half of `offer`. A tag gets it at its first read, so that the last read has
-        only to send. Raises ValueError for a number that does not fit the format."""
+        only to send. Raises ValueError for a typed number that does not fit the format."""
         if credential.packed is not None:
             return
         if credential.source == ANTENNA and is_blank(credential.value):
             credential.denial = "blank"
         elif credential.source == ANTENNA and self._allowed:
-            credential.listed = self._allowed.has(credential.value)
+            numbers = self._allowed.find(credential.value)
+            credential.listed = numbers is not None
             credential.denial = "" if credential.listed else "not_listed"
-        self._output.prepare(credential)
+            credential.card, credential.facility = numbers or (None, None)
+        try:
+            self._output.prepare(credential)
+        except ValueError:
+            if credential.card is None:
+                raise
+            credential.denial, credential.packed = "bad_number", ()  # the format has changed
 
     def offer(self, credential: "Credential") -> int:
         self.prepare(credential)

@@ -89,6 +89,8 @@ class WiegandOutput:
         kind, value = credential.kind, credential.value
         if credential.source == SIGNAL:
             return [value] if value else []
+        if credential.card is not None:
+            return self._encoder.card(credential.card, credential.facility)
         if kind == "tag":
             return self._encoder.tag(identity_code(value), value)
         if kind == "key":

@@ -28,27 +28,27 @@ class Staged:
         self._name = name
         self._path = root + name + ".new"
         self._file: BinaryIO | None = None
-        self._size = 0
-        self._crc = 0  # kept as the pieces come, which spares the door one reading of a long list
+        self.size = 0
+        self.crc = 0  # kept as the pieces come, which spares the door one reading of a long list
 
     def write(self, offset: int, data: bytes) -> None:
         if offset:
             file = self._file or self._resume()
-            if offset != self._size:
+            if offset != self.size:
                 raise ValueError("a piece is missing; start again at offset 0")
         else:
             self.close()
             file = self._file = open(self._path, "wb")  # noqa: SIM115
-            self._size = self._crc = 0
+            self.size = self.crc = 0
         file.write(data)
-        self._size += len(data)
-        self._crc = crc32(data, self._crc)
+        self.size += len(data)
+        self.crc = crc32(data, self.crc)
 
     def commit(self, crc: object) -> None:
         if not self._file:
             self._resume()
         self.close()
-        if crc != self._crc:
+        if crc != self.crc:
             raise ValueError("the file was damaged on its way; send it again")
         place = self._root + self._name
         if self._name == LIST_FILE:
@@ -68,8 +68,8 @@ class Staged:
     def _resume(self) -> "BinaryIO":
         """Take up what is in flash from before a restart or a refusal."""
         with open(self._path, "rb") as file:
-            self._crc = checksum(file)
-            self._size = file.tell()
+            self.crc = checksum(file)
+            self.size = file.tell()
         self._file = open(self._path, "ab")  # noqa: SIM115
         return self._file
 

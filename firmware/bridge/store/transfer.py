@@ -7,6 +7,7 @@ from .. import CONFIG_FILE, LIST_FILE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Iterator
     from typing import Any
 
     from .staged import Staged
@@ -32,19 +33,26 @@ class Transfer:
                 return _read(self._root + name, offset)
             self._stage(name, offset, request)
         except OSError as error:
-            causes = {
-                _ENOSPC: "the board is full",
-                _EROFS: "the board's files are read-only; use its drive",
-            }
-            raise ValueError(causes.get(error.errno or 0, f"{name}: {error}"))
+            raise _refusal(name, error)
         return {}
 
-    def _stage(self, name: str, offset: int, request: "dict[str, Any]") -> None:
-        if name not in self._staged:
-            from . import staged
+    def steps(self, request: "dict[str, Any]") -> "Iterator[dict[str, Any] | None]":
+        """A `who` or an `edit`, as allow_edit.py has them."""
+        from . import allow_edit
 
-            self._staged[name] = staged.Staged(self._root, name)
-        file = self._staged[name]
+        try:
+            path = self._root + LIST_FILE
+            if request["do"] == "who":
+                yield from allow_edit.who(path, request)
+            else:
+                yield from allow_edit.edit(path, self._staged_file(LIST_FILE), request)
+        except OSError as error:
+            if LIST_FILE in self._staged:
+                self._staged[LIST_FILE].close()
+            raise _refusal(LIST_FILE, error)
+
+    def _stage(self, name: str, offset: int, request: "dict[str, Any]") -> None:
+        file = self._staged_file(name)
         try:
             if request["do"] == "write":
                 file.write(offset, a2b_base64(str(request.get("data", ""))))
@@ -53,6 +61,21 @@ class Transfer:
         except OSError:
             file.close()  # littlefs keeps the blocks of a file that failed until it is closed
             raise
+
+    def _staged_file(self, name: str) -> "Staged":
+        if name not in self._staged:
+            from . import staged
+
+            self._staged[name] = staged.Staged(self._root, name)
+        return self._staged[name]
+
+
+def _refusal(name: str, error: OSError) -> ValueError:
+    causes = {
+        _ENOSPC: "the board is full",
+        _EROFS: "the board's files are read-only; use its drive",
+    }
+    return ValueError(causes.get(error.errno or 0, f"{name}: {error}"))
 
 
 def _read(path: str, offset: int) -> "dict[str, Any]":

@@ -13,7 +13,10 @@ from bridge import LIST_FILE
 from ..config import Config
 from ..errors import UserError
 from ..image import disk, files
-from . import discover, ports, targets
+from ..people import listfile
+from ..people.members import People
+from ..people.source import Source
+from . import discover, ports, review, targets
 from .client import Client
 from .discover import Board
 
@@ -27,15 +30,17 @@ _REFUSALS = 4  # Linux gives a new port its group a moment after it has appeared
 @dataclass
 class Job:
     """Without `config` or `allow`, a board keeps its own. `confirm` is given a warning, and raises
-    UserError unless the user accepts it. `progress` is given the bytes that are to be written."""
+    UserError unless the user accepts it. `tell` is given what will change, and whether that removes
+    people, and may raise it too. `progress` is given the bytes that are to be written."""
 
     config: Config | None
-    allow: bytes | None
+    allow: Source | None
     drop_list: bool
     settings_only: bool
     base: Path | None
     wait_s: float
     confirm: Callable[[str], None]
+    tell: Callable[[list[str], bool], None]
     progress: Callable[[int], AbstractContextManager[targets.Progress]]
 
 
@@ -54,13 +59,40 @@ def flash(board: Board, job: Job, port: str | None = None) -> dict[str, Any]:
     return _await_bridge(board, port, others, job.wait_s)
 
 
+def plan(target: targets.Target, job: Job) -> files.Files:
+    """The user's files to write, once the user has been told what they change."""
+    people = _read_list(job, targets.settings_for(target, job.config))
+    lines, removes = review.of_settings(target, job.config) if job.config else [], False
+    if people is not None and job.settings_only:
+        people, notes = review.for_firmware(target, people)
+        lines += notes
+    allow = None if people is None else listfile.pack(people)
+    stored = targets.plan(target, job.config, allow, job.drop_list)
+    if people is not None or job.drop_list:
+        changes = review.of_list(target, people)
+        lines, removes = lines + changes.lines, changes.removes
+    job.tell(lines, removes)
+    return stored
+
+
+def _read_list(job: Job, config: Config) -> People | None:
+    if not job.allow:
+        return None
+    people, notes = job.allow.read(config)
+    job.tell(notes, False)
+    if not people:
+        job.confirm("This shuts everyone out.")
+    return people
+
+
 def _copy_uf2(drive: Path, job: Job) -> None:
     from ..image import bundle
 
     if job.settings_only:
         raise UserError("a board in BOOTSEL mode takes only a whole UF2; plug it in normally")
     config = job.config or Config()
-    image = bundle.build(config, job.allow, job.base)
+    people = _read_list(job, config)
+    image = bundle.build(config, None if people is None else listfile.pack(people), job.base)
     job.confirm(
         f"This UF2 is for a {config.board['title']}. It replaces everything on the board, with any "
         "settings and allow list.\nTo keep those, plug the board in without BOOTSEL."
@@ -73,7 +105,7 @@ def _send_over_console(port: str, job: Job) -> None:
     with Client(port, max(job.wait_s, _REPLY_S)) as client:
         client.wake()
         console = targets.Console(client)
-        stored = targets.plan(console, job.config, job.allow, False)
+        stored = plan(console, job)
         with job.progress(_size(stored)) as advance:
             console.write(stored, advance)
 
@@ -87,7 +119,7 @@ def _copy_files(board: Board, job: Job) -> None:
     with _open(board) as target:
         if job.settings_only and not target.exists("bridge"):
             raise UserError("the board has no bridge yet; leave out --settings-only")
-        stored = targets.plan(target, job.config, job.allow, job.drop_list)
+        stored = plan(target, job)
         if targets.is_foreign(target):
             job.confirm("The board holds another program, which this replaces.")
         with job.progress(_size(firmware | stored)) as advance:

@@ -18,32 +18,75 @@ from ..config import Config
 from ..errors import UserError
 from ..image import disk, files
 from ..image.files import Files
-from . import interpreter, ports
+from ..people import listfile, members
+from . import discover, interpreter, ports
 from .client import Client
 
 Progress = Callable[[int], object]  # takes the bytes done since the last call
 _BOOT_FILE = "boot_out.txt"  # CircuitPython writes it
 _RENAMES_S = 300  # each may cost an erase of up to 0.4 s, and an emulated board is far slower
+_NAMES_MODULE = "bridge/store/allow_records"  # firmware that lacks it reads only version 1
 _PACKAGES = ("bridge", "microrwd", "wiegand")
 
 
 class Target(Protocol):
     def read(self, name: str) -> bytes | None: ...
+    def peek(self, name: str) -> bytes | None:
+        """At least the start of a file."""
+
     def exists(self, name: str) -> bool: ...
+    def takes_names(self) -> bool:
+        """Whether its firmware reads a list with names and numbers."""
+
     def write(self, new: Files, progress: Progress) -> None: ...
+
+
+def of_bridge(client: Client, status: dict[str, Any]) -> Target:
+    """The way to a running bridge's files. CircuitPython's are written through its drive."""
+    if status["runtime"] == "circuitpython":
+        return Folder(discover.drive_of(client.port))
+    return Console(client)
+
+
+def settings_for(target: Target, config: Config | None) -> Config:
+    """Those that the board will have: `config`, or else its own, or else the defaults."""
+    kept = None if config else target.read(CONFIG_FILE)
+    if kept is None:
+        return config or Config()
+    try:
+        return Config.from_bytes(kept, f"the board's {CONFIG_FILE}")
+    except UserError as error:
+        raise UserError(f"{error}\nGive new settings with --config.") from None
 
 
 def plan(target: Target, config: Config | None, allow: bytes | None, drop_list: bool) -> Files:
     """The user's files to write, once they are known to work with those that stay."""
-    kept = None if config else target.read(CONFIG_FILE)
-    if kept is not None:
-        try:
-            config = Config.from_bytes(kept, f"the board's {CONFIG_FILE}")
-        except UserError as error:
-            raise UserError(f"{error}\nGive new settings with --config.") from None
-    config = config or Config()
-    config.require_list(allow is not None or not drop_list and target.exists(LIST_FILE))
-    return files.stored(config.data if kept is None else None, allow)
+    keeps_settings = not config and target.exists(CONFIG_FILE)
+    config = settings_for(target, config)
+    keeps_list = allow is None and not drop_list and target.exists(LIST_FILE)
+    config.require_list(allow is not None or keeps_list)
+    people = listfile.unpack(allow) if allow else {}
+    if keeps_list and not keeps_settings:
+        people = _numbered(target, config)
+    try:
+        members.require_fit(people, config.encoder)
+    except ValueError as error:
+        raise UserError(f"{error}.\nChange that number, or choose a format with room.") from None
+    return files.stored(None if keeps_settings else config.data, allow)
+
+
+def _numbered(target: Target, config: Config) -> members.People:
+    """The board's list, if it has numbers and `config` may not fit them. It is slow to fetch."""
+    with suppress(UserError):
+        before = settings_for(target, None).values
+        if all(before[name] == config.values[name] for name in ("format", "template")):
+            return {}
+    try:
+        if listfile.has_numbers(target.peek(LIST_FILE) or b""):
+            return listfile.unpack(target.read(LIST_FILE) or b"")
+    except ValueError:
+        pass  # it is damaged, and halts the bridge whatever the settings are
+    return {}
 
 
 def is_foreign(target: Target) -> bool:
@@ -86,8 +129,13 @@ class Folder:
     def read(self, name: str) -> bytes | None:
         return (self._root / name).read_bytes() if self.exists(name) else None
 
+    peek = read
+
     def exists(self, name: str) -> bool:
         return (self._root / name).exists()
+
+    def takes_names(self) -> bool:
+        return any(self.exists(_NAMES_MODULE + suffix) for suffix in (".py", ".mpy"))
 
     def listing(self, folder: str) -> list[str]:
         return [path.name for path in (self._root / folder).glob("*")]
@@ -157,8 +205,15 @@ class Console:
         except ValueError:
             return None
 
+    def peek(self, name: str) -> bytes | None:
+        piece = self._client.ask("read", file=name, offset=0)["data"]
+        return None if piece is None else base64.b64decode(piece)
+
     def exists(self, name: str) -> bool:
-        return self._client.ask("read", file=name, offset=0)["data"] is not None
+        return self.peek(name) is not None
+
+    def takes_names(self) -> bool:
+        return "list_version" in self._client.ask("status")
 
     def write(self, new: Files, progress: Progress) -> None:
         for name, data in new.items():
@@ -180,8 +235,18 @@ class Repl:
     def read(self, name: str) -> bytes | None:
         return bytes(self._transport.fs_readfile(name)) if self.exists(name) else None
 
+    def peek(self, name: str) -> bytes | None:
+        return (
+            self._transport.eval(f"open({name!r}, 'rb').read({CHUNK})")
+            if self.exists(name)
+            else None
+        )
+
     def exists(self, name: str) -> bool:
         return self._transport.fs_exists(name)
+
+    def takes_names(self) -> bool:
+        return self.exists(f"{_NAMES_MODULE}.mpy")
 
     def listing(self, folder: str) -> list[str]:
         return self._transport.eval(f"os.listdir({folder!r})") if self.exists(folder) else []

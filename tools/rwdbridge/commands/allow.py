@@ -6,7 +6,7 @@ from .. import output
 from ..config import Config
 from ..numbers import frames, tags
 from ..people import allowlist
-from . import options
+from . import options, people
 
 
 @click.group()
@@ -55,19 +55,5 @@ def check(
     return int(bool(clashes))
 
 
-@allow.command()
-@options.port
-@options.as_json
-def show(port: str | None, as_json: bool) -> None:
-    """Print the list that a bridge has, in a form that --allow reads."""
-    from bridge import LIST_FILE
-
-    from ..board.targets import Console
-    from ..errors import UserError
-
-    with options.connect(port) as client:
-        data = Console(client).read(LIST_FILE)
-    if data is None:
-        raise UserError("the bridge has no allow list, so it sends every tag")
-    entries = sorted(allowlist.unpack(data))
-    output.report(as_json, {"tags": list(map(tags.show, entries))}, allowlist.as_text(entries))
+for command in (people.show, people.add, people.remove):
+    allow.add_command(command)

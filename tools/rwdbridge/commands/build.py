@@ -2,18 +2,21 @@ from pathlib import Path
 
 import click
 
+from bridge import LIST_FILE
+
 from .. import output
-from ..board import discover, targets
+from ..board import discover, review, targets
 from ..config import Config
 from ..errors import UserError
 from ..image import disk, files
+from ..people import listfile
+from ..people.source import Source
 from . import options
 
 
 @click.command()
 @options.config
-@options.allow
-@options.numbers
+@options.allow_list
 @click.option(
     "--runtime",
     type=click.Choice(files.RUNTIMES, False),
@@ -35,8 +38,7 @@ from . import options
 @options.as_json
 def build(
     config_file: Path | None,
-    allow_file: Path | None,
-    numbers: str | None,
+    source: Source | None,
     runtime: str,
     folder: Path | None,
     uf2: Path | None,
@@ -51,7 +53,6 @@ def build(
     if base and not uf2:
         raise UserError("--base goes with --uf2")
     config = Config.load(config_file)
-    allow = options.read_allow(allow_file, numbers)
     firmware = files.firmware(runtime)
     kept: list[str] = []
     if uf2:
@@ -59,16 +60,23 @@ def build(
 
         if runtime != "micropython":
             raise UserError("a UF2 is built only for MicroPython; for CircuitPython use --dir")
-        if uf2.exists() and any(map(uf2.samefile, filter(None, (base, config_file, allow_file)))):
+        inputs = filter(None, (base, config_file, source.path if source else None))
+        if uf2.exists() and any(map(uf2.samefile, inputs)):
             raise UserError(f"--uf2 would overwrite {uf2}, which it reads; give it another name")
         discover.refuse_rp2350(uf2.parent)
+        allow = options.packed(source, config)
         _write_uf2(uf2, bundle.build(config, allow, base))
         written = firmware | files.stored(config.data, allow)
     else:
         target = targets.Folder(out)
         if targets.is_foreign(target) or target.exists("bridge/port.py"):  # that is the source
             raise UserError(f"{out} holds another program; give --dir a new folder")
-        stored = targets.plan(target, config if config_file else None, allow, False)
+        given = config if config_file else None
+        allow = options.packed(source, targets.settings_for(target, given))
+        stored = targets.plan(target, given, allow, False)
+        options.tell(review.of_settings(target, given) if given else [])
+        if allow and target.exists(LIST_FILE):
+            options.tell(*review.of_list(target, listfile.unpack(allow)))
         kept = [
             name for name in files.stored(b"", b"") if name not in stored and target.exists(name)
         ]

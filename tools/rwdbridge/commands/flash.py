@@ -9,14 +9,13 @@ from ..board import discover, doctor, flashing, targets
 from ..board.discover import Board
 from ..config import Config
 from ..errors import UserError
-from ..people import allowlist
+from ..people.source import Source
 from . import options
 
 
 @click.command()
 @options.config
-@options.allow
-@options.numbers
+@options.allow_list
 @click.option("--no-allow", is_flag=True, help="Remove the board's allow list.")
 @click.option("--settings-only", is_flag=True, help="Send only --config and --allow.")
 @options.port
@@ -31,8 +30,7 @@ from . import options
 @options.as_json
 def flash(
     config_file: Path | None,
-    allow_file: Path | None,
-    numbers: str | None,
+    source: Source | None,
     no_allow: bool,
     settings_only: bool,
     port: str | None,
@@ -47,24 +45,24 @@ def flash(
     A board that runs MicroPython or CircuitPython keeps its settings and its allow list, unless it
     is given new ones.
     """
-    if allow_file and no_allow:
+    if source and no_allow:
         raise UserError("give --allow or --no-allow, not both")
-    if settings_only and not (config_file or allow_file or no_allow):
+    if settings_only and not (config_file or source or no_allow):
         raise UserError("--settings-only needs --config, --allow or --no-allow")
     config = Config.load(config_file) if config_file else None
-    allow = options.read_allow(allow_file, numbers)
-    if allow and not allowlist.unpack(allow):
-        options.confirm("This shuts everyone out.", yes)
+    if source:
+        source.precheck()
     board = _find(port, drive)
     output.note(f"Found {board.place}: {board.description}")
     job = flashing.Job(
         config=config,
-        allow=allow,
+        allow=source,
         drop_list=no_allow,
         settings_only=settings_only,
         base=base,
         wait_s=wait,
         confirm=lambda warning: options.confirm(warning, yes),
+        tell=lambda lines, removes: options.tell(lines, removes and not yes),
         progress=_progress,
     )
     status = flashing.flash(board, job, port)

@@ -1,5 +1,4 @@
 import functools
-import sys
 from collections.abc import Callable
 from typing import Any
 
@@ -213,7 +212,7 @@ def _list(session: Module, ids: tuple[str, ...], numbers: str | None, yes: bool)
     """Replace the module's own list with these tags, written as in an allow list."""
     codes = session.codes_of(list(ids), numbers)
     warning = f"The module will refuse every tag but {', '.join(map(tags.show, codes))}."
-    options.confirm(warning, yes or not sys.stdin.isatty())
+    options.tell([warning], not yes)
     session.set_list(codes)
     return {"listed": list(map(tags.show, codes))}, f"The module's list now holds {len(codes)}."
 

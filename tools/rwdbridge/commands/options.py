@@ -1,5 +1,8 @@
 """Options and questions that several commands share."""
 
+import functools
+import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -9,10 +12,12 @@ from .. import output
 from ..errors import UserError
 from ..numbers import tags
 from ..people import allowlist
+from ..people.source import Source
 
 if TYPE_CHECKING:
     from ..board.client import Client
     from ..board.discover import Board
+    from ..config import Config
 
 FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 
@@ -54,6 +59,33 @@ base = click.option("--base", type=FILE, help="A MicroPython .uf2, in place of t
 yes = click.option("--yes", "-y", is_flag=True, help="Do not ask.")
 
 
+def allow_list(command: Callable[..., Any]) -> Callable[..., Any]:
+    """--allow and the options that say how to read it, as the command's argument `source`."""
+
+    @functools.wraps(command)
+    def run(allow_file: Path | None, numbers: str | None, **others: Any) -> Any:
+        return command(source=Source(allow_file, numbers) if allow_file else None, **others)
+
+    return allow(numbers(run))
+
+
+def packed(source: Source | None, config: "Config") -> bytes | None:
+    """The board's file for these settings, after any notes on it."""
+    if source is None:
+        return None
+    people, notes = source.read(config)
+    tell(notes)
+    return allowlist.pack(people)
+
+
+def tell(lines: list[str], ask: bool = False) -> None:
+    """With `ask`, a user at a terminal must agree. A script is only told."""
+    for line in lines:
+        output.note(line)
+    if ask and sys.stdin.isatty():
+        confirm("", False)
+
+
 def read_allow(path: Path | None, numbers: str | None) -> bytes | None:
     if path is None:
         return None
@@ -73,7 +105,8 @@ def one_of(**given: Any) -> tuple[str, Any]:
 
 
 def confirm(warning: str, yes: bool) -> None:
-    output.note(warning)
+    if warning:
+        output.note(warning)
     try:
         if yes or click.confirm("Go on?", err=True):
             return

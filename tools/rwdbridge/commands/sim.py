@@ -9,6 +9,7 @@ from .. import output
 from ..config import Config
 from ..errors import UserError
 from ..numbers import tags
+from ..people.source import Source
 from ..sim import old_reader, scene, story
 from ..sim.models.processor import VERSIONS
 from ..sim.replay import Replay
@@ -19,8 +20,7 @@ from . import options
 
 @click.command()
 @options.config
-@options.allow
-@options.numbers
+@options.allow_list
 @click.option("--tag", "ids", type=options.TAG, multiple=True, help="A tag to show. Repeatable.")
 @click.option(
     "--chip",
@@ -44,8 +44,7 @@ from . import options
 @options.as_json
 def sim(
     config_file: Path | None,
-    allow_file: Path | None,
-    numbers: str | None,
+    source: Source | None,
     ids: tuple[bytes, ...],
     chip: str | None,
     engine: str,
@@ -59,7 +58,7 @@ def sim(
 ) -> None:
     """Show tags to a simulated bridge, and see what a controller gets."""
     config = Config.load(config_file)
-    allow = options.read_allow(allow_file, numbers)
+    allow = options.packed(source, config)
     config.require_list(allow is not None)
     serve = serve or pty or listen is not None
     if serve and len(ids) > 1:

@@ -9,6 +9,7 @@ from .. import output
 from ..board.client import Client
 from ..config import Config
 from ..errors import UserError
+from ..people.source import Source
 from ..sim import scene
 from ..sim.rig import Rig
 from ..sim.serve import Stream
@@ -21,8 +22,7 @@ from . import options
 @click.command()
 @click.option("--port", help="A real bridge's serial port. Default: a simulated bridge.")
 @options.config
-@options.allow
-@options.numbers
+@options.allow_list
 @click.option(
     "--listen",
     type=click.IntRange(0, 65535),
@@ -34,8 +34,7 @@ from . import options
 def ui(
     port: str | None,
     config_file: Path | None,
-    allow_file: Path | None,
-    numbers: str | None,
+    source: Source | None,
     listen: int,
     no_browser: bool,
     as_json: bool,
@@ -43,14 +42,14 @@ def ui(
     """Set up a bridge from a web page, served on this computer only."""
     with ExitStack() as stack:
         if port:
-            if config_file or allow_file:
+            if config_file or source:
                 raise UserError("--config and --allow are for the simulated bridge; leave them out")
             with Client(port) as client:
                 client.ask("status")
             connection = Connection(lambda: Client(port))
         else:
             config = Config.load(config_file)
-            allow = options.read_allow(allow_file, numbers)
+            allow = options.packed(source, config)
             config.require_list(allow is not None)
             module = scene.module_for(scene.tag_for(scene.demo_tag(config), config), config)
             rig = stack.enter_context(Rig("host", config, module, allow=allow))

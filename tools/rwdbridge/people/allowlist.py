@@ -3,22 +3,21 @@
 import csv
 import io
 import re
-import struct
-import zlib
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from bridge.settings import text
-from bridge.store import allow_format
+from bridge.store.allow_records import MAX_TAGS
 from microrwd import identity_code
 from wiegand.encoder import Encoder
 
 from ..errors import UserError
 from ..numbers import tags
+from . import listfile
 
-MAX_TAGS = 50_000
+pack = listfile.pack
 MAX_BYTES = 20_000_000
 NUMBERS = ("hex", "printed", "printed8")
 _HEADER_ROWS = 20  # a title or notes may come first
@@ -26,26 +25,8 @@ _SCIENTIFIC = re.compile(r"\d([.,]\d+)?e[+-]\d+|\d[.,]\d+e\d+", re.IGNORECASE)
 _PAIR = re.compile(r"(\d{1,3})\s*[,:/ -]\s*(\d{1,5})", re.ASCII)
 
 
-def pack(entries: set[bytes]) -> bytes:
-    """The board's file, which bridge/store/allow_format.py describes."""
-    if len(entries) > MAX_TAGS:
-        raise UserError(f"an allow list holds at most {MAX_TAGS:,} tags")
-    groups = [
-        sorted(entry for entry in entries if len(entry) == size) for size in allow_format.WIDTHS
-    ]
-    head = struct.pack(
-        allow_format.HEAD, allow_format.MAGIC, allow_format.FORMAT_VERSION, *map(len, groups)
-    )
-    records = b"".join(b"".join(group) for group in groups)
-    return head + zlib.crc32(head + records).to_bytes(4) + records
-
-
 def unpack(data: bytes) -> set[bytes]:
-    return {
-        data[at : at + width]
-        for width, count, start in allow_format.verify(io.BytesIO(data))[1]
-        for at in range(start, start + width * count, width)
-    }
+    return set(listfile.unpack(data))
 
 
 def as_text(entries: list[bytes]) -> list[str]:

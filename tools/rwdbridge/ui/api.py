@@ -3,15 +3,17 @@
 from typing import Any
 
 from bridge import CONFIG_FILE, LIST_FILE, settings
+from microrwd import is_blank
 from wiegand.template import TemplateError, letters
 
-from ..board import discover, doctor, targets
+from ..board import doctor, targets
 from ..board.client import Client
+from ..board.editing import Editor
 from ..config import Config
 from ..errors import UserError
 from ..image import bundle, files
 from ..numbers import finder, frames, tags
-from ..people import allowlist
+from ..people import allowlist, members
 from ..sim import scene
 from . import form
 from .connection import Connection
@@ -120,17 +122,18 @@ class Api:
 
     def allow(self, body: Json) -> Json:
         """The page names the tag, so that one shown a moment later is not added in its place."""
-        tag = tags.parse(str(body["tag"]))
+        tag, name = tags.parse(str(body["tag"])), members.checked_name(str(body.get("name", "")))
+        if is_blank(tag):
+            raise UserError(f"{tags.show(tag)} is what a blank tag reads as, and is never sent")
         with self._connection.client() as client:
-            old = targets.Console(client).read(LIST_FILE)
-            if old is None and body.get("start_list") is not True:
+            editor, entry = Editor(client), allowlist.entry(tag)
+            if editor.count is None and body.get("start_list") is not True:
                 raise UserError("the bridge has no allow list, and starting one shuts others out")
-            entries = allowlist.unpack(old) if old is not None else set()
-            entries.add(allowlist.entry(tag))
-            _store(client, {LIST_FILE: allowlist.pack(entries)})
-        return {
-            "message": f"{tags.show(tag)} is on the allow list, which now holds {len(entries)}."
-        }
+            member = editor.exactly(entry) or members.Member()
+            member = member._replace(name=name or member.name)
+            editor.add(entry, member)
+        who = members.label(tag, member)
+        return {"message": f"{who} is on the allow list, which now holds {editor.count}."}
 
     def show(self, body: Json) -> Json:
         rig = self._connection.rig
@@ -159,8 +162,4 @@ def _stored(client: Client) -> bytes:
 
 
 def _store(client: Client, new: files.Files) -> None:
-    """CircuitPython's files can be written only through its drive."""
-    target: targets.Target = targets.Console(client)
-    if client.ask("status")["runtime"] == "circuitpython":
-        target = targets.Folder(discover.drive_of(client.port))
-    target.write(new, lambda done: None)
+    targets.of_bridge(client, client.ask("status")).write(new, lambda done: None)

@@ -170,7 +170,9 @@ async function allowLastTag() {
   const starting = !state.hasList;
   if (starting && !confirm(`There is no allow list yet. Start one, and shut out every tag but ${tag}?`)) return;
   tell("Writing the list…");
-  return (await call("allow", { tag, start_list: starting })).message;
+  const { message } = await call("allow", { tag, name: $("allow-name").value, start_list: starting });
+  $("allow-name").value = "";
+  return message;
 }
 
 async function save() {
