@@ -19,6 +19,7 @@ from rwdbridge.image.files import RUNTIMES
 PARTS: dict[str, Callable[..., Iterator[Figure]]] = {
     "growth": measures.growth,  # the longest goes first
     "sending": sending.sending,
+    "editing": sending.editing,
     "timing": measures.timing,
     "latency": measures.latency,
     "arrival": measures.arrival,

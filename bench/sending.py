@@ -1,4 +1,4 @@
-"""Sending a long allow list to a bridge whose door is in use."""
+"""Sending a long allow list to a bridge whose door is in use, and changing one tag of it."""
 
 from collections.abc import Iterator
 from random import Random
@@ -7,8 +7,10 @@ from measures import Figure
 
 from bridge import LIST_FILE
 from rwdbridge.board.client import Client
+from rwdbridge.board.editing import Editor
 from rwdbridge.board.targets import Console
-from rwdbridge.people import allowlist
+from rwdbridge.people import allowlist, listfile
+from rwdbridge.people.members import Member
 from rwdbridge.sim.engines.chip import ChipEngine
 from rwdbridge.sim.models.tags import Tag
 from rwdbridge.sim.rig import Rig
@@ -68,3 +70,31 @@ def sending(runtime: str, listed: int = _LISTED) -> Iterator[Figure]:
     yield Figure(f"{name}: erases", rig.engine.flash.erases, 150)
     yield Figure(f"{name}: tags shown meanwhile", len(visitors.waits_ms))
     yield Figure(f"{name}: tag to first pulse, worst, ms", round(max(visitors.waits_ms)), 1000)
+
+
+def editing(runtime: str) -> Iterator[Figure]:
+    """As `allow add` and `allow remove` do it, with as many names as fit."""
+    if runtime != "micropython":
+        return
+    for listed, named, limit_s in ((300, 300, 2), (_LISTED, 0, 15), (_LISTED, 5000, 15)):
+        random = Random(1)
+        ids = [random.randbytes(5) for _ in range(listed)]
+        people = {
+            uid: Member(f"Member of the club {at}" * (at < named)) for at, uid in enumerate(ids)
+        }
+        rig = Rig(runtime, allow=listfile.pack(people)).boot(20_000)
+        client = Client("the simulator", _PATIENCE_S, Stream(rig, paced=False))
+        name, visitors = f"{listed:,} tags, {named:,} names", _Visitors(rig, ids[1:])
+        visitors.pause_us = 1_000_000
+
+        started, editor = rig.now_ms, Editor(client)
+        editor.remove(editor.with_name(people[ids[0]].name) if named else editor.with_tag(ids[0]))
+        yield Figure(f"{name}: remove, s", round((rig.now_ms - started) / 1000, 1), limit_s)
+        assert client.ask("status")["listed"] == listed - 1
+        started = rig.now_ms
+        Editor(client).add(ids[0], people[ids[0]])
+        yield Figure(f"{name}: add, s", round((rig.now_ms - started) / 1000, 1), limit_s)
+        assert client.ask("status")["listed"] == listed
+        yield Figure(
+            f"{name}: tag to first pulse meanwhile, worst, ms", round(max(visitors.waits_ms))
+        )

@@ -9,8 +9,12 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
+from hypothesis import strategies as st
+from littlefs import LittleFS, UserContext
 
 from rwdbridge.config import Config
+from rwdbridge.people.members import Member
+from rwdbridge.sim.engines import mends
 from rwdbridge.sim.models.tags import Tag
 from rwdbridge.sim.rig import Rig
 from rwdbridge.sim.serve import Server
@@ -48,6 +52,18 @@ ADATIS = {
         "parity": ["EDDDDDDDDDDDDXXXXXXXXXXXXX", "XXXXXXXXXXXXXDDDDDDDDDDDDO"],
     },
 }
+
+
+# Few enough keys and names that they meet, and numbers on both sides of a byte's end
+entries = st.builds(
+    lambda width, end: (b"\x2c" * 6 + bytes((end,)))[-width:],
+    st.sampled_from([3, 4, 5, 7]),
+    st.sampled_from([0, 1, 0x41, 0x61, 0xFF]),
+)
+_names = st.sampled_from(["", "A", "a", "Zoë 😀", "n" * 16, "n" * 17, "é" * 32])
+_numbers = st.sampled_from([0, 1, 255, 256, 1 << 40])
+persons = _names.map(Member) | st.builds(Member, _names, _numbers, st.none() | _numbers)
+people = st.dictionaries(entries, persons, max_size=8)
 
 
 def tool(name):
@@ -104,3 +120,29 @@ def type_keys(rig, keys, down_ms=40, up_ms=40):
         rig.run(down_ms)
         rig.keypad.down.discard(key)
         rig.run(up_ms)
+
+
+def mounted(chip):
+    """The file system, as a board would find it if its power went now."""
+    disk = LittleFS(
+        UserContext(buffer=bytearray(chip.flash[0xA0000 : 0xA0000 + 352 * 4096])),
+        mount=False,
+        block_size=4096,
+        block_count=352,
+        prog_size=256,
+    )
+    disk.mount()
+    return disk
+
+
+def stored(chip):
+    disk = mounted(chip)
+    there = disk.listdir("/")
+    return [disk.open(n, "rb").read() if n in there else None for n in ("config.json", "allow.bin")]
+
+
+def watch(rig):
+    """Gives the list of those files after each erase and each write from now on."""
+    states = []
+    mends.watch_flash(rig.engine.chip, lambda: states.append(stored(rig.engine.chip)))
+    return states

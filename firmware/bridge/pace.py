@@ -31,12 +31,15 @@ class Pace:
         self._confirming = False
         self._unstalled_ms = 0
         self.is_listening = False  # to such a reply, so that nothing else is done in this turn
+        self.module_busy = False  # it has just been given a command, and needs a cycle for it
+        self._commands = 0
         self.lines_ms = 0  # if the lines are due in this turn, the time since their last
 
     def plan(self, elapsed: int, confirming: bool) -> None:
         link = self._link
         self._unseen_ms += elapsed
         self._confirming = confirming
+        self.module_busy, self._commands = link.commands != self._commands, link.commands
         self.is_listening = (
             confirming
             and link.command is not None
@@ -47,14 +50,13 @@ class Pace:
         if self._unseen_ms >= _LINES_MS and not self.is_listening:
             self.lines_ms, self._unseen_ms = self._unseen_ms, 0
 
-    def may_stall(self, elapsed: int, module_busy: bool) -> bool:
-        """Whether long work may take a step now. The best time is when the module has just been
-        given a command, and needs a cycle for it."""
+    def may_stall(self, elapsed: int) -> bool:
+        """Whether long work may take a step now. The best time is when the module is busy."""
         self._unstalled_ms += elapsed
         if self._confirming:
             may = self._unstalled_ms >= _STALL_ANYWAY_MS
         else:
-            may = module_busy or self._unstalled_ms >= _STALL_EVERY_MS
+            may = self.module_busy or self._unstalled_ms >= _STALL_EVERY_MS
         if may:
             self._unstalled_ms = 0
         return may
@@ -77,7 +79,6 @@ class Collector:
         self.heap = 0  # in use after the last collection
 
     def step(self, elapsed: int, working: bool, module_busy: bool) -> None:
-        """`module_busy` means that it has just been given a command, and needs a cycle for it."""
         if working:
             self._due_ms = 0
         elif self._due_ms > 0:

@@ -92,10 +92,10 @@ class Running:
         if pace.lines_ms or (console.busy and not pace.is_listening):
             self._requests.serve(self._commission)
 
-        if self._requests.job and pace.may_stall(elapsed, bool(seen)):
+        if self._requests.job and pace.may_stall(elapsed):
             self._requests.work()
 
-        self._collector.step(elapsed, confirming or console.busy, bool(seen))
+        self._collector.step(elapsed, confirming or console.busy, pace.module_busy)
         return pace.sleep_ms(console.busy)
 
     def close(self) -> None:

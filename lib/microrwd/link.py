@@ -49,6 +49,7 @@ class Link:
         self.buffer = bytearray(200)  # the reply to `z` runs to about 135 bytes
         self.length = 0
         self.command: Command | None = None  # the one that awaits its reply
+        self.commands = 0  # sent so far, modulo 256
         self.windows = 0  # since the last command
         self.is_early = False  # the last reply with data ended after its window had opened
         self.cycle_ms = 0  # between the last two windows
@@ -121,6 +122,7 @@ class Link:
             return False
         self._uart.write(command.request)
         self.command = command
+        self.commands = (self.commands + 1) & 0xFF
         self._sent_at = now
         self.length = self.windows = 0
         self._overran = self._stalled = False

@@ -6,16 +6,14 @@ import tarfile
 from pathlib import Path
 
 import pytest
-from littlefs import LittleFS, UserContext
 
 from rwdbridge.board import discover
 from rwdbridge.board.discover import Board
 from rwdbridge.config import Config
 from rwdbridge.image import files, uf2
 from rwdbridge.people import allowlist
-from rwdbridge.sim.engines import mends
 from rwdbridge.sim.rig import Rig
-from support import ALICE, BOB, RELEASED, ROOT, h10301, only, served, tool
+from support import ALICE, BOB, RELEASED, ROOT, h10301, mounted, only, served, tool, watch
 
 LIST = allowlist.pack({ALICE.uid})
 BOOTSEL = {"INFO_UF2.TXT": b"UF2 Bootloader v3.0\nModel: Raspberry Pi RP2\nBoard-ID: RPI-RP2\n"}
@@ -105,32 +103,6 @@ def test_what_would_leave_a_dead_door_is_not_written(run, monkeypatch):
     )
     assert run("flash", "--drive", "old").refused("9.2 or later")
     assert not list(Path().glob("*/config.json"))
-
-
-def mounted(chip):
-    """The file system, as a board would find it if its power went now."""
-    disk = LittleFS(
-        UserContext(buffer=bytearray(chip.flash[0xA0000 : 0xA0000 + 352 * 4096])),
-        mount=False,
-        block_size=4096,
-        block_count=352,
-        prog_size=256,
-    )
-    disk.mount()
-    return disk
-
-
-def stored(chip):
-    disk = mounted(chip)
-    there = disk.listdir("/")
-    return [disk.open(n, "rb").read() if n in there else None for n in ("config.json", "allow.bin")]
-
-
-def watch(rig):
-    """Gives the list of those files after each erase and each write from now on."""
-    states = []
-    mends.watch_flash(rig.engine.chip, lambda: states.append(stored(rig.engine.chip)))
-    return states
 
 
 @only("micropython")

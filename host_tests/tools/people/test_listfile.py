@@ -1,0 +1,62 @@
+import zlib
+
+import pytest
+from hypothesis import given
+
+from rwdbridge.errors import UserError
+from rwdbridge.people import listfile, members
+from rwdbridge.people.members import Member
+from support import people
+
+ZOE, SHORT = bytes.fromhex("2C07539AB4"), bytes.fromhex("539AB5")
+
+
+def test_format_version_2_stays_as_it_is():
+    rows = "00 03 00 00 00000001  00 05 01 02 00000001  01 05 00 10 00000001"
+    records = "539AB5  2C07539AB4 08 1267  2C07539AB4 5A6FC3AB" + "00" * 12
+    stored = b"RWDA\2\3" + bytes.fromhex(rows + records)
+    stored += zlib.crc32(stored).to_bytes(4)
+    listed = {ZOE: Member("Zoë", card=4711, facility=7), SHORT: Member()}
+    assert listfile.unpack(stored) == listed and listfile.pack(listed) == stored
+
+
+@given(people)
+def test_any_list_comes_back_whole(listed):
+    assert listfile.unpack(listfile.pack(listed)) == listed
+
+
+def test_a_list_without_names_or_numbers_is_version_1():
+    assert listfile.pack({ZOE: Member()})[:5] == b"RWDA\1"
+
+
+def test_no_damage_goes_unseen():
+    stored = listfile.pack({ZOE: Member("Zoë", 4711), SHORT: Member()})
+    cut = [stored[:at] for at in range(len(stored))] + [stored + b"\0"]
+    flipped = [
+        stored[:at] + bytes((byte ^ 1,)) + stored[at + 1 :] for at, byte in enumerate(stored)
+    ]
+    for damaged in cut + flipped:
+        with pytest.raises(ValueError, match="allow list|checksum|version"):
+            listfile.unpack(damaged)
+
+
+def test_what_fits_and_what_does_not():
+    def listed(count, named=0, name="n" * 32, **numbers):
+        return {
+            (0xAA << 32 | at).to_bytes(5): Member(name * (at < named), **numbers)
+            for at in range(count)
+        }
+
+    assert listfile.pack(listed(50_000, 5000))
+    assert listfile.pack(listed(5000, 5000, "n" * 64, card=1 << 47, facility=1 << 23))
+    assert listfile.pack(listed(50_000, card=65535, facility=255))
+    with pytest.raises(UserError, match="at most 5,000 names, not 5,001"):
+        listfile.pack(listed(5001, 5001))
+    with pytest.raises(UserError, match="room for 510,000"):
+        listfile.pack(listed(50_000, 5000, "n" * 33))
+
+
+def test_a_name_stays_text():
+    assert members.tidy("A\x1b[2J\r\nB\u202e") == "A [2J B"
+    lines = listfile.as_csv({ZOE: Member('=HYPERLINK("x", 1)')})
+    assert lines == ["tag,name", '0x2C07539AB4,"\'=HYPERLINK(""x"", 1)"']
