@@ -1,11 +1,14 @@
+from collections.abc import Callable
 from pathlib import Path
 
 import click
 
 from .. import output
 from ..config import Config
-from ..numbers import frames, tags
-from ..people import allowlist
+from ..errors import UserError
+from ..numbers import tags
+from ..people import listfile, members, review
+from ..people.source import Source
 from . import options, people
 
 
@@ -17,19 +20,19 @@ def allow() -> None:
 @allow.command()
 @click.argument("file", type=options.FILE, required=False)
 @options.allow
-@options.numbers
+@options.how_to_read
 @options.config
 @click.option("--format", "name", metavar="NAME", help="In place of the settings' format.")
 @options.as_json
 def check(
     file: Path | None,
     allow_file: Path | None,
-    numbers: str | None,
+    source_of: Callable[[Path], Source],
     config_file: Path | None,
     name: str | None,
     as_json: bool,
 ) -> int:
-    """Read a list, and find tags that would share a number.
+    """Read a list, say who is left out, and find tags that would share a number.
 
     The exit status is 1 if there are any.
     """
@@ -37,19 +40,24 @@ def check(
     if not path or file and allow_file:
         raise click.UsageError("give the list's FILE once", click.get_current_context())
     config = Config.load(config_file).changed(format=name)
-    entries = allowlist.read(path, numbers)
-    clashes = allowlist.clashes(entries, config.encoder)
-    lines = [f"Tags: {len(entries)}" if entries else "No tags: this list admits nobody."]
-    lines += [f"Row {row} is read as {tags.show(tag)}" for tag, row in list(entries.items())[:3]]
-    for sent, same in clashes:
-        number = " then ".join(frames.as_shown(config.encoder.layout, frame) for frame in sent)
-        lines.append(f"{number}: " + ", ".join(f"{tags.show(t)} (row {entries[t]})" for t in same))
+    admitted, notes, rows, clashes = source_of(path).survey(config)
+    try:
+        listfile.pack(admitted)
+    except UserError as error:
+        notes.append(f"Warning: it cannot be sent as it is: {error}")
+    options.tell(notes)
+    lines = [f"Tags: {len(rows)}" if rows else "No tags: this list admits nobody."]
+    for tag, row in list(rows.items())[:3]:
+        lines.append(f"Row {row} is read as {members.label(tag, admitted[tag])}")
+    lines += [review.show_clash(clash, rows, config.encoder) for clash in clashes]
     if not clashes:
         lines.append(f"No two are sent as the same number in {config.values['format']}.")
     result = {
-        "count": len(entries),
-        "tags": sorted(map(tags.show, entries)),
+        "count": len(rows),
+        "tags": sorted(map(tags.show, rows)),
         "clashes": [{"frames": sent, "tags": list(map(tags.show, same))} for sent, same in clashes],
+        "people": [{"tag": tags.show(tag), **m._asdict()} for tag, m in sorted(admitted.items())],
+        "notes": notes,
     }
     output.report(as_json, result, lines)
     return int(bool(clashes))

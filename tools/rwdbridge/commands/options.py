@@ -11,7 +11,8 @@ import click
 from .. import output
 from ..errors import UserError
 from ..numbers import tags
-from ..people import allowlist
+from ..people import allowlist, dates
+from ..people.controller import CONTROLLER
 from ..people.source import Source
 
 if TYPE_CHECKING:
@@ -42,15 +43,30 @@ class _Number(click.ParamType):
             self.fail("give a whole number, in decimal or with 0x", param, ctx)
 
 
+class _Condition(click.ParamType):
+    name = "name=value"
+
+    def convert(self, value: Any, param: Any, ctx: Any) -> tuple[str, str]:
+        column, equals, wanted = value.partition("=")
+        if not equals or not column.strip():
+            self.fail('give a column and a value, such as "Front Door=Y"', param, ctx)
+        return column.strip(), wanted
+
+
 TAG, NUMBER = _TagId(), _Number()
 
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 config = click.option("--config", "config_file", type=FILE, help="The settings, a config.json.")
-allow = click.option("--allow", "allow_file", type=FILE, help="An allow list: CSV or a plain list.")
+allow = click.option(
+    "--allow", "allow_file", type=FILE, help="An allow list: CSV, .xlsx, .ods or a plain list."
+)
+_NUMBERS_HELP = (
+    "How tags are written: hex, the 10 digits or 083,39604 on the tag (printed), its 8 digits "
+    "(printed8), or 08339604 (joined)."
+)
+# For a tag on the command line. Those commands have no settings, so `controller` is not offered.
 numbers = click.option(
-    "--numbers",
-    type=click.Choice(allowlist.NUMBERS, case_sensitive=False),
-    help="How the list writes its tags: hex, 10 digits or 083,39604 (printed), or 8 digits.",
+    "--numbers", type=click.Choice(allowlist.NUMBERS, case_sensitive=False), help=_NUMBERS_HELP
 )
 port = click.option(
     "--port", help="The bridge's serial port or socket:// address. Default: the one attached."
@@ -59,14 +75,61 @@ base = click.option("--base", type=FILE, help="A MicroPython .uf2, in place of t
 yes = click.option("--yes", "-y", is_flag=True, help="Do not ask.")
 
 
+# Each is a field of Source.
+_HOW_TO_READ = {
+    "numbers": click.option(
+        "--numbers",
+        type=click.Choice((*allowlist.NUMBERS, CONTROLLER), case_sensitive=False),
+        help=f"{_NUMBERS_HELP} With controller, they are what the controller shows.",
+    ),
+    "columns": click.option(
+        "--column", "columns", metavar="NAME", multiple=True, help="A column of tags. Repeatable."
+    ),
+    "where": click.option(
+        "--where",
+        type=_Condition(),
+        multiple=True,
+        help="Take only the rows with this value in that column. Repeatable.",
+    ),
+    "dates": click.option(
+        "--dates",
+        type=click.Choice(dates.ORDERS, case_sensitive=False),
+        help="Whether the list's 01/02/2030 has the day or the month first.",
+    ),
+    "sheet": click.option("--sheet", metavar="NAME", help="The workbook's sheet with the list."),
+    "encoding": click.option(
+        "--encoding", metavar="NAME", help="The list's code page, such as cp1250, if not UTF-8."
+    ),
+    "names": click.option(
+        "--no-names",
+        "names",
+        is_flag=True,
+        flag_value=False,
+        default=True,
+        help="Leave the list's names out.",
+    ),
+}
+
+
+def how_to_read(command: Callable[..., Any]) -> Callable[..., Any]:
+    """A list's options, as the command's argument `source_of`, which takes the list's path."""
+
+    @functools.wraps(command)
+    def run(**given: Any) -> Any:
+        how = {field: given.pop(field) for field in _HOW_TO_READ}
+        return command(source_of=functools.partial(Source, **how), **given)
+
+    return functools.reduce(lambda f, option: option(f), reversed(_HOW_TO_READ.values()), run)
+
+
 def allow_list(command: Callable[..., Any]) -> Callable[..., Any]:
     """--allow and the options that say how to read it, as the command's argument `source`."""
 
     @functools.wraps(command)
-    def run(allow_file: Path | None, numbers: str | None, **others: Any) -> Any:
-        return command(source=Source(allow_file, numbers) if allow_file else None, **others)
+    def run(allow_file: Path | None, source_of: Callable[[Path], Source], **others: Any) -> Any:
+        return command(source=source_of(allow_file) if allow_file else None, **others)
 
-    return allow(numbers(run))
+    return allow(how_to_read(run))
 
 
 def packed(source: Source | None, config: "Config") -> bytes | None:

@@ -29,7 +29,9 @@ def pack(entries: People | Iterable[bytes]) -> bytes:
         groups = _groups(people)
         head = allow_records.head_for([g._replace(count=len(rows)) for g, rows in groups.items()])
     except ValueError as error:
-        raise UserError(f"{error}.\nShorten the list, or leave its names out.") from None
+        raise UserError(
+            f"{error}.\nShorten the list, or leave its names out with --no-names."
+        ) from None
     data = head + b"".join(b"".join(sorted(rows)) for rows in groups.values())
     return data + zlib.crc32(data).to_bytes(4)
 

@@ -1,12 +1,21 @@
 """A user's list file, with the options that say how to read it."""
 
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
+from datetime import datetime
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 from ..config import Config
-from . import allowlist
-from .members import Member, People
+from ..errors import UserError
+from . import review, spelling, table
+from .columns import Columns
+from .controller import CONTROLLER, Controller
+from .gate import Gate, unheeded
+from .members import People
+from .roster import Roster
 
 
 class Reading(NamedTuple):
@@ -14,17 +23,89 @@ class Reading(NamedTuple):
     notes: list[str]  # for the user, wherever the list is sent
 
 
+class Survey(NamedTuple):
+    """A reading with its rows, and with the clashes apart from the notes."""
+
+    people: People
+    notes: list[str]
+    rows: dict[bytes, int]
+    clashes: list[review.Clash]
+
+
 @dataclass
 class Source:
+    """Every method raises UserError."""
+
     path: Path
     numbers: str | None = None
+    columns: Sequence[str] = ()  # those that hold the tags, if not the usual ones
+    where: Sequence[tuple[str, str]] = ()  # a column, and a value of it that selects a row
+    dates: str | None = None  # one of dates.ORDERS
+    sheet: str | None = None
+    encoding: str | None = None
+    names: bool = True
+    now: datetime | None = None  # in place of the laptop's clock
 
     def precheck(self) -> None:
-        """Raises UserError for what is wrong whatever the settings are."""
-        allowlist.read(self.path, self.numbers)
+        """Finds what is wrong whatever the settings are."""
+        if self.numbers != CONTROLLER:
+            self.rows()
+            return
+        with self._errors():
+            self._open()
+
+    def rows(self) -> dict[bytes, int]:
+        """Each tag that is admitted, with the row that it is first on. It needs no settings."""
+        with self._errors():
+            roster = Roster(*self._open(), self._reader(None), self.names)
+        return {entry: holder.row for entry, holder in roster.admitted.items()}
 
     def read(self, config: Config) -> Reading:
-        """For a bridge with these settings. Raises UserError."""
-        people = dict.fromkeys(allowlist.read(self.path, self.numbers), Member())
-        empty = f"Note: {self.path} has no tags, and an empty list admits nobody."
-        return Reading(people, [] if people else [empty])
+        """For a bridge with these settings."""
+        people, notes, rows, clashes = self.survey(config)
+        if not people:
+            notes.append(f"Note: {self.path} has no tags, and an empty list admits nobody.")
+        return Reading(people, notes + review.on_clashes(clashes, rows, config.encoder))
+
+    def survey(self, config: Config) -> Survey:
+        with self._errors():
+            found, columns, gate = self._open()
+            roster = Roster(found, columns, gate, self._reader(config), self.names)
+            clashes = review.clashes(roster.admitted, config.encoder)
+        spare = [column for column in columns.others() if column not in gate.columns]
+        notes = [
+            *found.notes,
+            *review.left_out(roster),
+            *([review.on_dates(roster)] if gate.has_dates else []),
+            *gate.notes,
+            *unheeded(found, spare, columns.names),
+            *columns.warnings(spare),
+            *review.on_people(roster),
+            *review.on_numbers(roster, self.numbers, config),
+        ]
+        people = {entry: holder.member for entry, holder in roster.admitted.items()}
+        accented = next((m.name for m in people.values() if not m.name.isascii()), "")
+        if found.code_page and accented:
+            notes.append(
+                f"Note: the file is not UTF-8, and was read as {found.code_page}. If "
+                f'"{accented}" is misspelt, save it as UTF-8 or give --encoding.'
+            )
+        rows = {entry: holder.row for entry, holder in roster.admitted.items()}
+        return Survey(people, notes, rows, clashes)
+
+    def _open(self) -> tuple[table.Table, Columns, Gate]:
+        found = table.load(self.path, self.columns, self.encoding, self.sheet)
+        columns = Columns(found, self.columns)
+        return found, columns, Gate(found, self.where, self.now or datetime.now(), self.dates)
+
+    def _reader(self, config: Config | None) -> Callable[[str], bytes]:
+        if config and self.numbers == CONTROLLER:
+            return Controller(config.encoder).read
+        return partial(spelling.read, numbers=self.numbers)
+
+    @contextmanager
+    def _errors(self) -> Iterator[None]:
+        try:
+            yield
+        except ValueError as error:
+            raise UserError(f"{self.path}: {error}") from None
