@@ -19,6 +19,7 @@ def two(heading, first, second):
         ("Card Status", "Active", "Lost"),
         ("MembershipStatus", "current", "Not Active"),
         ("State", "enabled", "suspended"),
+        ("Status", "ａｃｔｉｖｅ", "ｌｏｓｔ"),
         ("Access", "Y", "N"),
         ("Barred", "", "x"),
         ("Is Blocked", "false", "true"),
@@ -91,6 +92,7 @@ def test_the_next_date_to_send_it(listed):
         ("Status", "Gold", "Silver"),
         ("Notes", "", "barred in May"),
         ("Paid Until", "2031-01-01", "2029-01-01"),
+        ("Block", "A", "B"),
         ("From", "north", "south"),
     ],
 )
@@ -123,3 +125,8 @@ def test_a_renewal_on_its_own_row_admits(listed):
 def test_a_status_for_each_token(listed):
     found = listed(f"Token 1,Token 1 Status,Token 2,Token 2 Status\n{B},lost,{A},active\n")
     assert found.tags == [A] and "Left out 1 tag" in found.notes
+
+
+def test_other_statuses_are_for_every_token(listed):
+    for heading in ("Door 1 Enabled", "Fob Enabled"):
+        assert listed(f"Fob 1,Fob 2,{heading}\n{A},{B},no\n").tags == []

@@ -243,3 +243,20 @@ def test_the_notes_do_not_grow_with_the_list(listed):
     rows = [f"m{n},{n // 2:04X}AAAAAA,{'yn'[n % 8 > 5]}" for n in range(2000)]
     notes = listed("\n".join(["name,tag,active", *rows])).notes
     assert "Left out 500 rows" in notes and "750 tags would share" in notes and len(notes) < 800
+
+
+def test_whole_numbers_with_a_point(listed):
+    found = listed("tag,send_card\n122919604.0,12.0\n122919605.0,n/a\n", numbers="printed")
+    assert found.tags == ["07539AB4", "07539AB5"]
+    assert [member.card for member in found.people.values()] == [12, None]
+
+
+def test_a_file_that_two_programs_have_written_to(listed):
+    data = f"name,tag\nZoë,{A}\n".encode() + f"Noël,{B}\n".encode("cp1252")
+    assert listed(data).names == ["Zoë", "Noël"]
+
+
+def test_neither_a_title_nor_a_later_row_is_taken_for_the_header(listed):
+    assert listed(f"RFID,2030\ntag,10/12,kind\n{A},,tag\n,,fob\n{B},,fob\n").tags == [B, A]
+    assert listed(f"RFID,kind\n{A},tag\n,tag\n{B},fob\n").tags == [B, A]
+    assert listed(f"RFID,2030\n,tag\n{B},{A}\n").tags == [A]

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from ..numbers import tags
-from . import headings, members, spelling
+from . import headings, members, spelling, values
 from .headings import Kind
 from .spelling import PAIR, clean
 from .table import Table, quoted
@@ -45,9 +45,9 @@ class Columns:
         return False
 
     def tag_cells(self, cells: list[str], column: int) -> list[str]:
-        cell = clean(cells[column])
+        cell = spelling.whole(clean(cells[column]))
         if self._prefix is not None and re.fullmatch("[0-9]{1,5}", cell) and int(cell):
-            if not (facility := clean(cells[self._prefix])):
+            if not (facility := spelling.whole(clean(cells[self._prefix]))):
                 raise ValueError(f"card {cell} has no facility beside it; fill that in")
             return [f"{facility},{cell}"]
         return spelling.several(cell) if cell else []
@@ -78,7 +78,7 @@ class Columns:
         ]
 
     def _number(self, cells: list[str], column: int | None) -> int | None:
-        if column is None or not (cell := clean(cells[column])):
+        if column is None or values.is_nothing(cell := spelling.whole(clean(cells[column]))):
             return None
         if not _SEND.fullmatch(cell):
             raise ValueError(

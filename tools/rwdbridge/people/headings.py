@@ -43,6 +43,7 @@ _TAG = re.compile(
     r"(tag|card|fob|key|token)?(u?ids?|csn|rfid|numbers?|no|nr|num|serial(number|no)?|code|data|"
     r"value)?(hex|dec|decimal)?"
 )
+_TAG_WORD = re.compile("rfid|nfc|tag|fob|token|uid|csn|transponder|card|badge|credential|key")
 _ORDINALS = set(spellings("primary, secondary, main, spare, backup, second, third, nd, rd, st"))
 # These words say whose status or date it is, and leave its meaning as it was.
 _FILLERS = set(
@@ -74,7 +75,7 @@ _RULES = {
     ),
 }
 # A column with one of these names may be about something else, such as an address or a shift.
-_VAGUE = {"", *_RULES[Kind.STATUS], *spellings("from, to, start, end, begin, exp, effective")}
+_VAGUE = {"", *_RULES[Kind.STATUS], *spellings("from, to, start, end, begin, exp, block, bar")}
 _RUN_TOGETHER = re.compile("^(is|user|member(ship)?|account|card|access)|(date|time)$")
 
 
@@ -96,8 +97,9 @@ def family(heading: str) -> str:
 
 
 def slot(heading: str) -> str:
-    """The 2 of Token 2 Status, or nothing."""
-    return "".join(filter(str.isdigit, words(heading)))
+    """The 2 of Token 2 and Token 2 Status, but not of Door 2 Enabled."""
+    of_a_tag = _TAG_WORD.search(key(heading))
+    return "".join(filter(str.isdigit, words(heading))) if of_a_tag else ""
 
 
 def _core(heading: str) -> str:

@@ -15,7 +15,7 @@ from .gate import Gate, Verdict
 from .members import Member
 from .table import Table
 
-_PLACEHOLDER = re.compile(r"0+|x+|\?+|tb[acd]|unknown|pending|no (tag|fob|card)", re.IGNORECASE)
+_PLACEHOLDER = re.compile(r"0+|f+|x+|\?+|tb[acd]|unknown|pending|no (tag|fob|card)", re.IGNORECASE)
 _SHORT_ENTRIES = (3, 4)  # an entry of these sizes admits every tag whose ID ends in it
 
 
@@ -43,9 +43,7 @@ class Roster:
         self._lapsed: list[tuple[bytes, Holder]] = []
         self._barred: dict[bytes, Holder] = {}
         slots = {column: headings.slot(table.header[column]) for column in columns.tags}
-        if len(slots) > 1:  # beside Fob 2, Fob is the first
-            slots = {column: slot or "1" for column, slot in slots.items()}
-        self._other_slots = {at: set(slots.values()) - {own} for at, own in slots.items()}
+        self._other_slots = {at: set(slots.values()) - {own, ""} for at, own in slots.items()}
         for row, cells in table.rows:
             try:
                 if not columns.is_comment(cells):

@@ -21,6 +21,11 @@ def clean(cell: str) -> str:
     return cell.strip().removeprefix("=").strip("\"'\u200b\ufeff").strip()
 
 
+def whole(cell: str) -> str:
+    """Without the .0 that some programs write after each number in a column with blanks."""
+    return cell[:-2] if cell.endswith(".0") and cell[:-2].isdigit() else cell
+
+
 def entry(tag: bytes) -> bytes:
     """An MCRF200 is listed by its identity code, as on the module."""
     return identity_code(tag) if len(tag) == 16 else tag

@@ -4,7 +4,8 @@ import codecs
 import csv
 import io
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -66,43 +67,54 @@ def _decode(data: bytes, encoding: str | None) -> tuple[str, str]:
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) or b"\0" in data[:2]:
         order = "utf-16-be" if data[0] in (0xFE, 0) else "utf-16-le"
         return data[: len(data) & ~1].decode(order, "replace").removeprefix("\ufeff"), ""
+    data = data.removeprefix(codecs.BOM_UTF8)
     try:
-        return data.decode("utf-8-sig"), ""
+        return data.decode(), ""
+    except UnicodeError:  # a file that two programs have written to may still be UTF-8 in part
+        return "".join(map(_decode_line, data.splitlines(keepends=True))), "cp1252"
+
+
+def _decode_line(line: bytes) -> str:
+    try:
+        return line.decode()
     except UnicodeError:
-        return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace"), "cp1252"
+        return line.decode("cp1252", "replace")
 
 
-def _rank(number: int, cells: list[str], columns: Sequence[str]) -> tuple[int, ...]:
-    """How well a row would do as the header. Empty if it names no column of tags."""
-    names = [name for name in map(clean, cells) if name]
-    named_tag = "tag" in map(str.lower, names)
-    holds_tag = any(map(spelling.looks_like_tag, names))
-    kinds = [headings.kind(name) for name in names]
-    if columns:
-        found = any(headings.key(name) in map(headings.key, columns) for name in names)
-    else:
-        is_comment = bool(names) and names[0].startswith("#") and names[0] != "#"
-        found = named_tag or (headings.Kind.TAG in kinds and not holds_tag and not is_comment)
-    if not found:
-        return ()
-    return (not holds_tag, len(names) > 1, named_tag, -number, sum(map(bool, kinds)))
+def _header(rows: Iterable[Row], columns: Sequence[str]) -> tuple[tuple[int, ...], Row] | None:
+    """The row that names a column of tags, and its rank. A title may name one too, so a row with
+    "tag" itself is better, and then one of several cells."""
+    found: list[tuple[tuple[int, ...], Row]] = []
+    for number, cells in rows:
+        names = [name for name in map(clean, cells) if name]
+        holds_tag = any(len(name) > 5 and spelling.looks_like_tag(name) for name in names)
+        if found and holds_tag:
+            break
+        named_tag = "tag" in map(str.lower, names)
+        kinds = [headings.kind(name) for name in names]
+        if columns:
+            fits = any(headings.key(name) in map(headings.key, columns) for name in names)
+        else:
+            is_comment = bool(names) and names[0].startswith("#") and names[0] != "#"
+            fits = named_tag or (headings.Kind.TAG in kinds and not holds_tag and not is_comment)
+        if fits:
+            rank = (named_tag, len(names) > 1, -number, sum(map(bool, kinds)))
+            found.append((rank, (number, cells)))
+    return max(found, default=None)
 
 
 def _from_text(lines: list[str], columns: Sequence[str]) -> Table:
-    best: tuple[int, ...] = ()
+    found = []
     for delimiter in ",;\t|":
         top = csv.reader(lines[:_HEADER_ROWS], delimiter=delimiter, skipinitialspace=True)
-        try:
-            for number, cells in enumerate(top, 1):
-                if (rank := _rank(number, cells, columns)) > best:
-                    best, found = rank, (delimiter, number, cells, top.line_num)
-        except csv.Error:  # a cell is too long to be a heading
-            continue
-    if not best:
+        with suppress(csv.Error):  # a cell is too long to be a heading
+            if best := _header(enumerate(top, 1), columns):
+                found.append((*best, delimiter))
+    if not found:
         return _without_header(headerless.split(lines), columns)
-    delimiter, number, header, end = found
+    _, (number, header), delimiter = max(found, key=lambda one: one[0])
     if len(header) == 1:
-        return _table(header, [(n, [text]) for n, text in headerless.plain(lines, end)])
+        return _table(header, [(n, [text]) for n, text in headerless.plain(lines, number)])
     return _table(header, [row for row in _records(lines, delimiter) if row[0] > number])
 
 
@@ -119,8 +131,8 @@ def _records(lines: list[str], delimiter: str) -> Iterator[Row]:
 
 def _from_sheets(sheets: dict[str, list[Row]], columns: Sequence[str], wanted: str | None) -> Table:
     def header(name: str) -> Row | None:
-        top = [row for row in sheets[name][:_HEADER_ROWS] if _rank(*row, columns)]
-        return max(top, key=lambda row: _rank(row[0], row[1], columns), default=None)
+        best = _header(sheets[name][:_HEADER_ROWS], columns)
+        return best[1] if best else None
 
     if wanted:
         names = [name for name in sheets if name.casefold() == wanted.casefold()]

@@ -1,6 +1,7 @@
 """The words in which a list says yes, no and nothing."""
 
 import re
+import unicodedata
 
 from .headings import spellings
 from .spelling import clean
@@ -31,7 +32,8 @@ _NOTHING = {"", *spellings("-, --, –, —, n/a, na, none, null, \\n, nil")}
 
 
 def word(cell: str) -> str:
-    return " ".join(clean(cell).casefold().replace("_", " ").split())
+    plain = unicodedata.normalize("NFKC", clean(cell)).casefold()
+    return " ".join(plain.replace("_", " ").split())
 
 
 def yes_or_no(said: str) -> bool | None:
