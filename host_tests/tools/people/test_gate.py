@@ -130,3 +130,8 @@ def test_a_status_for_each_token(listed):
 def test_other_statuses_are_for_every_token(listed):
     for heading in ("Door 1 Enabled", "Fob Enabled"):
         assert listed(f"Fob 1,Fob 2,{heading}\n{A},{B},no\n").tags == []
+
+
+def test_the_dates_of_bars_are_one_reason(listed):
+    notes = listed(two("Blocked On", "2029-01-01", "2029-01-02")).notes
+    assert '2: "Blocked On" holds a date (rows 2, 3)' in notes

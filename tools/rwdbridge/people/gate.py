@@ -136,7 +136,9 @@ def _flag(heading: str, kind: Kind, word: str, ticks: bool) -> Verdict:
     if kind is Kind.BARS:
         if yes is False or values.is_nothing(word):
             return Verdict()
-        out = yes or word in values.OUT or bool(dates.moments(word))
+        if dates.moments(word):  # one reason for them all, however many dates there are
+            return Verdict(f'"{heading}" holds a date', bars=True)
+        out = yes or word in values.OUT
     else:
         if yes or word in values.IN:
             return Verdict()
