@@ -16,6 +16,7 @@ _COMMANDS = {  # name: its file in commands/
     "sim": "sim",
     "build": "build",
     "flash": "flash",
+    "config": "config",
     "ui": "ui",
     "formats": "formats",
     "encode": "formats",

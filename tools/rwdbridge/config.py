@@ -19,12 +19,16 @@ def _hint(cause: BaseException | None) -> str:
     return f'\nNear `{near}`: JSON has straight "quotes", and no comment, last comma or leading 0.'
 
 
+def _stored(given: dict[str, Any]) -> bytes:
+    return (json.dumps(given, indent=2) + "\n").encode()
+
+
 class Config:
     """`given` is what the file says, and `values` every setting. Raises ValueError."""
 
     def __init__(self, given: dict[str, Any] | None = None) -> None:
-        self.data = (json.dumps(given or {}, indent=2) + "\n").encode()  # as the board stores it
-        self.given = settings.parse(self.data)
+        self.given = settings.parse(_stored(given or {}))
+        self.data = _stored(self.given)  # in decimal, which every firmware reads
         self.values = settings.check(self.given, str(BOARDS))
         self.encoder = settings.encoder(self.values)
 

@@ -5,7 +5,7 @@ import os
 from collections import namedtuple
 
 from . import text
-from .spelling import unknown
+from .text import unknown
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

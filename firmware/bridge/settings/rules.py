@@ -5,7 +5,7 @@ from wiegand.encoder import Encoder
 
 from . import pins, strict, text
 from .schema import ANY_FIELD, FORMAT_VERSION, SETTINGS
-from .spelling import unknown
+from .text import unknown
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -16,16 +16,24 @@ FIXED_FIELDS = ("facility", "issue", "oem", "terminal_id")
 
 
 def parse(data: bytes) -> "dict[str, Any]":
-    """What the file says, with its keys in small letters."""
+    """What the file says, with its keys in small letters, and 39 for 0x27."""
     if len(data) > MAX_BYTES:
         raise ValueError(f"it is longer than {MAX_BYTES} bytes")
     source = text.decode(data)
     if not source.strip():
         raise ValueError("it is empty; {} gives the defaults")
+    may_have_hex = "0x" in source.lower()
+    if may_have_hex:
+        from . import hexadecimal
+
+        source = hexadecimal.replace_bare(source)
     given = strict.loads(source)
     if not isinstance(given, dict):
         raise ValueError('it must be a JSON object, such as {"format": "h10301"}')
-    return _lower_keys(given, 3)
+    lowered = _lower_keys(given, 3)
+    if may_have_hex:
+        hexadecimal.replace_quoted(lowered)
+    return lowered
 
 
 def check(given: "dict[str, Any]", boards_dir: str) -> "dict[str, Any]":

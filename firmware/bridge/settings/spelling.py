@@ -6,10 +6,6 @@ def nearest(word: str, names: list[str]) -> str:
     return max(sorted(names), key=lambda name: _common(word[:30], name) / (len(name) + len(word)))
 
 
-def unknown(kind: str, word: str, names: list[str]) -> ValueError:
-    return ValueError(f'unknown {kind} "{word[:40]}"; did you mean "{nearest(word, names)}"?')
-
-
 def _common(first: str, second: str) -> int:
     row = [0] * (len(second) + 1)
     for letter in first:

@@ -20,3 +20,9 @@ def decode(data: bytes) -> str:
 def quote(value: object) -> str:
     """A value as the file had it, cut short for a message."""
     return json.dumps(value)[:40]
+
+
+def unknown(kind: str, word: str, names: list[str]) -> ValueError:
+    from .spelling import nearest  # which good settings never load
+
+    return ValueError(f'unknown {kind} "{word[:40]}"; did you mean "{nearest(word, names)}"?')

@@ -6,7 +6,7 @@ import click
 
 from wiegand.layout import Layout
 
-from .. import output
+from .. import assignments, output
 from ..config import Config
 from ..errors import UserError
 from ..numbers import finder, frames, tags
@@ -183,12 +183,17 @@ def identify(tag: tuple[bytes, ...], shown: tuple[str, ...], show_all: bool, as_
     if len(tag) != len(shown):
         raise UserError("give one --shown for each --tag")
     pairs = list(zip(tag, shown, strict=True))
-    matches = finder.identify(pairs)
+    matches = [
+        m | {"command": assignments.command_for(m["config"])} for m in finder.identify(pairs)
+    ]
     listed = matches if show_all else matches[:_SHOWN]
-    lines = output.table(
+    rows = output.table(
         [(json.dumps(m["config"]), f"{m['bits']} bits: {m['reason']}") for m in listed]
     )
+    lines = [
+        line for row, m in zip(rows, listed, strict=True) for line in (row, f"  {m['command']}")
+    ]
     if len(listed) < len(matches):
         lines.append(f"And {len(matches) - len(listed)} rarer ones: add a second tag, or --all.")
-    lines += ["", "Add one to config.json, then `rwdbridge flash --settings-only --config FILE`."]
+    lines += ["", "The line under an answer applies it, and keeps the bridge's other settings."]
     output.report(as_json, {"matches": matches}, lines if matches else finder.why_not(pairs))

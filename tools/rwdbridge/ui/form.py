@@ -1,13 +1,12 @@
 """The settings as a web form has them, all text, and back. Both follow bridge.settings.schema."""
 
 import json
-import re
 from typing import Any
 
-from bridge import settings
-from bridge.settings import pins, strict
+from bridge.settings import pins
 from bridge.settings.schema import ANY_FIELD, SETTINGS
 
+from .. import assignments
 from ..numbers import frames
 from ..paths import BOARDS
 
@@ -47,34 +46,20 @@ def to_form(given: dict[str, Any]) -> Form:
 
 def from_form(form: Form) -> dict[str, Any]:
     """What a config.json would say. A blank is the default, and the check refuses what is wrong."""
-    kinds = {name: kind for name, kind, *_ in SETTINGS}
     given = {}
     for name, value in form.items():
         if name == "template":
             if str(form.get("format")).lower() == "template":
                 given[name] = value
         elif text := str(value).strip():
-            given[name] = _value(name, kinds.get(name), text)
+            given[name] = assignments.value_of(name, text)
     return given
 
 
 def changes_for(answer: dict[str, Any]) -> Form:
     """What one of `identify`'s answers does to a form: it assumes the defaults for all its kind."""
-    return dict.fromkeys(("byte_order", *settings.FIXED_FIELDS), "") | to_form(answer)
+    return dict.fromkeys(assignments.ASSUMED_BY_IDENTIFY, "") | to_form(answer)
 
 
 def _text(value: Any) -> str:
     return value if isinstance(value, str) else "" if value in (None, {}) else json.dumps(value)
-
-
-def _value(name: str, kind: str | None, text: str) -> Any:
-    if kind == "number" and re.fullmatch("-?[0-9]{1,40}", text):
-        return int(text)
-    if kind == "flag":
-        return {"true": True, "false": False}.get(text, text)
-    if kind == "object":
-        try:
-            return strict.loads(text)
-        except ValueError as error:
-            raise ValueError(f"{name}: {error}") from None
-    return text

@@ -1,0 +1,62 @@
+import json
+from typing import Any
+
+import click
+
+from bridge.settings.schema import SETTINGS
+
+from .. import output
+from ..board import configuring
+from ..config import Config
+from . import options
+
+
+@click.group()
+def config() -> None:
+    """Show a bridge's settings, or change some and keep the rest."""
+
+
+@config.command()
+@options.port
+@options.as_json
+def show(port: str | None, as_json: bool) -> None:
+    """Print a bridge's settings.
+
+    --json gives what its config.json holds, in a form that --config reads.
+    """
+    with options.connect(port) as client:
+        given = configuring.read(client)
+    defaults = {name: default for name, _, _, default, _ in SETTINGS if name not in given}
+    lines = output.table([(name, _shown(value)) for name, value in given.items()], "  ")
+    lines = ["Set in config.json:", *lines] if given else ["config.json sets nothing."]
+    lines += ["At their defaults:"]
+    lines += output.table([(name, _shown(value)) for name, value in defaults.items()], "  ")
+    output.report(as_json, given, lines)
+    try:
+        Config(given)
+    except ValueError as error:
+        output.note(f"These settings halt the bridge: {error}\n`rwdbridge config set` mends them.")
+
+
+@config.command("set")
+@click.argument("words", metavar="KEY=VALUE...", nargs=-1, required=True)
+@options.port
+@options.as_json
+def set_(words: tuple[str, ...], port: str | None, as_json: bool) -> None:
+    """Change the settings named, and keep the rest.
+
+    \b
+    format=h10306 keypad_address=0x27
+    facility=default                    back to its default
+    pins.d0=8 pins.d1.active=low        one line; null frees its GPIO
+    template.data=XDDDDX template.parity=EDDXXX,XXXDDO
+    """
+    with options.connect(port) as client:
+        done = configuring.change(client, words)
+    result = {"changes": done.lines, "config": done.config.given}
+    output.report(as_json, result, done.lines or "The settings do not change.")
+    options.tell(done.notes)
+
+
+def _shown(value: Any) -> str:
+    return "not set" if value is None else json.dumps(value, ensure_ascii=False)
