@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from wiegand.encoder import Encoder
 
     from .console import Console
+    from .console.log import Log
     from .console.requests import Requests
     from .credential import Credential
     from .door.keypad import Keypad
@@ -36,6 +37,7 @@ class Running:
         self,
         port: "Port",
         console: "Console",
+        log: "Log",
         requests: "Requests",
         collector: "Collector",
         presence: "Presence",
@@ -44,6 +46,7 @@ class Running:
         allowed: "AllowList | None",
     ) -> None:
         self._console = console
+        self._log = log
         self._requests = requests
         requests.settings = settings
         self._collector = collector
@@ -56,12 +59,12 @@ class Running:
         link = Link(uart, port.input(pins["cts"].gpio, False), port.ticks_ms)
         self.reader = Reader(link, settings["tag_type"], presence.noise)
         self._pace = Pace(link)
-        self._panel = Panel(port, settings)
-        self._output: Output = WiegandOutput(port, console, settings, encoder)
-        self._door = Door(self._output, self._panel, console, allowed, settings["send_denied"])
+        self._panel = Panel(port, console, log, settings)
+        self._output: Output = WiegandOutput(port, console, log, settings, encoder)
+        self._door = Door(self._output, self._panel, console, log, allowed, settings["send_denied"])
 
         # The sources
-        self._antenna = Antenna(self.reader, presence, console)
+        self._antenna = Antenna(self.reader, presence, console, log)
         self._signals: Signals | None = None
         if settings["tamper_frame"] or settings["alive_frame"]:
             from .door import signals
@@ -117,7 +120,7 @@ class Running:
             return
         outcome = self._door.offer(tag)
         if outcome == DECIDED:
-            self._antenna.take(tag)
+            self._antenna.take(tag, self._door.has_announced)
         else:
             self._antenna.put_off(tag, "hold" if outcome == HELD else "late")
 
@@ -143,4 +146,5 @@ class Running:
         except ValueError:  # a PIN that is too long for the format
             pass
         typed.dropped = True
+        self._log.record("refused", typed.kind)
         self._panel.refuse()

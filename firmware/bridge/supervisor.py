@@ -4,6 +4,7 @@ from microrwd.link import TICKS_MASK
 
 from . import VERSION
 from .console import Console
+from .console.log import Log
 from .console.requests import Requests
 from .door.presence import Presence
 from .halted import Halted
@@ -20,6 +21,7 @@ WATCHDOG_MS = 3000  # longer than any frame, so that a reset never cuts one shor
 _RESTART_MS = 500
 _STEADY_MS = 60_000  # a run this long forgives earlier crashes
 _CRASHES_TO_RESET = 5
+_TIMEKEEPING_MS = 250
 
 
 class Supervisor:
@@ -27,8 +29,10 @@ class Supervisor:
         self._port = port
         self._console = Console(port)
         self._collector = Collector(port.collect)
-        self._requests = Requests(port, self._console, self._collector)
-        self._presence = Presence()  # outlives a crash, so that a held tag is not sent again
+        self._log = Log(port.ticks_ms)  # outlives the door's restarts
+        self._requests = Requests(port, self._console, self._collector, self._log)
+        self._presence = Presence(self._console)  # so does this, or a held tag would be sent again
+        self._untimed_ms = 0
         self._mid_entry = False  # as the door last closed
         self._app: Running | Halted | None = None
         self._then = port.ticks_ms()
@@ -65,7 +69,11 @@ class Supervisor:
             if self._app is None:
                 self._start()
                 return 0
-            return self._app.step(elapsed)
+            sleep_ms = self._app.step(elapsed)
+            self._untimed_ms += elapsed
+            if sleep_ms and self._untimed_ms >= _TIMEKEEPING_MS:
+                self._keep_time()
+            return sleep_ms
         except Exception as error:
             self._on_crash(error)
             return 0
@@ -83,6 +91,12 @@ class Supervisor:
         self._requests.restart = False
         self._port.release()
 
+    def _keep_time(self) -> None:
+        """For the parts whose time goes on while the bridge is halted."""
+        self._log.keep_time()
+        self._presence.step(self._untimed_ms)
+        self._untimed_ms = 0
+
     def _start(self) -> None:
         if self._crashes >= _CRASHES_TO_RESET:
             self._port.reset()
@@ -93,7 +107,13 @@ class Supervisor:
             self._halt(error.fault, error.detail, error.red)
         else:
             self._app = Running(
-                self._port, self._console, self._requests, self._collector, self._presence, *setup
+                self._port,
+                self._console,
+                self._log,
+                self._requests,
+                self._collector,
+                self._presence,
+                *setup,
             )
             if self._mid_entry:
                 self._app.spoil_entry()

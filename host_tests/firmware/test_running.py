@@ -1,5 +1,7 @@
 """A bridge with the default settings, on each engine. The tests share one boot."""
 
+import base64
+import struct
 from itertools import pairwise
 
 import pytest
@@ -100,6 +102,19 @@ def test_requests_are_served_while_the_door_works(rig):
     assert rig.request("send", card=77)["frames"] == [h10301(0, 77)]
     rig.settle()
     assert rig.frames == [ALICE_FRAME, h10301(0, 77)]
+
+
+def test_the_log_has_each_decision_and_no_pin(rig):
+    first = rig.request("log")["total"]
+    rig.present(ALICE)
+    assert rig.events("left")[-1] == {"event": "left", "tag": "2C07539AB4", "reason": "gone"}
+    rig.request("send", pin=4711), rig.request("send", card=0x1234)
+    page = rig.request("log", first=first)
+    tag_record, pin, card = struct.iter_unpack(">IB7s", base64.b64decode(page["data"]))
+    assert tag_record[1:] == (0x20, ALICE.uid + bytes(2))
+    assert (pin[1:], card[1:]) == ((0x7C, bytes(7)), (0x4C, bytes(5) + b"\x12\x34"))
+    assert 1000 < page["uptime_ms"] - tag_record[0] * 1000 < 4000
+    assert rig.request("log", first=page["total"])["data"] == ""
 
 
 @pytest.mark.parametrize(

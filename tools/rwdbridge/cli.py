@@ -26,6 +26,7 @@ _COMMANDS = {  # name: its file in commands/
     "doctor": "console",
     "selftest": "selftest",
     "monitor": "console",
+    "log": "log",
     "send": "console",
     "listen": "listen",
     "module": "module",

@@ -30,18 +30,29 @@ class Console:
         self._written = 0
         self._line = bytearray()
 
-    def emit(self, event: str, **fields: "Any") -> None:
+    def emit(self, event: str, **fields: "Any") -> bool:
+        """False if it was dropped."""
         fields["event"] = event
         if self.frames is not None and event == "frame":
             fields["at_ms"] = self._port.ticks_ms()
             self.frames.append((fields["at_ms"], fields.get("bits")))
         if event in self.counters:
             fields["count"] = self.counters[event] = (self.counters[event] + 1) & _COUNT_MASK
+        self.busy = True
         if len(self._queue) < _ROOM:
             self._queue.append(fields)
-        else:
-            self.counters["dropped"] += 1
-        self.busy = True
+            return True
+        self.counters["dropped"] += 1
+        return False
+
+    def insist(self, event: str, **fields: "Any") -> None:
+        """An event that is never dropped. So that the queue stays short, each must answer one
+        that `emit` took."""
+        fields["event"] = event
+        self.reply(fields)
+
+    def has_room(self) -> bool:
+        return len(self._queue) < _ROOM
 
     def report(self, event: str, **fields: "Any") -> None:
         """An event with the counters and the cause of the last reset."""

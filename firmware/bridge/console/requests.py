@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from ..port import Port
     from ..store.transfer import Transfer
     from .console import Console
+    from .log import Log
     from .probe.listener import Listener
 
     class Commission(Protocol):
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
 
 _KEYS = {
     "status": (),
+    "log": ("first",),
     "send": ("card", "pin", "face", "tag"),
     "module": ("bytes", "tag", "version"),
     "test": ("frame", "line"),
@@ -43,10 +45,13 @@ _KEYS = {
 
 
 class Requests:
-    def __init__(self, port: "Port", console: "Console", collector: "Collector") -> None:
+    def __init__(
+        self, port: "Port", console: "Console", collector: "Collector", log: "Log"
+    ) -> None:
         self._port = port
         self._console = console
         self._collector = collector
+        self._log = log
         self._transfer: Transfer | None = None
         self._id: Any = None
         self._waiting: Request | None = None  # on the module
@@ -129,6 +134,10 @@ class Requests:
         action = request["do"]
         if action == "status":
             return self._status(door)
+        if action == "log":
+            from . import log_pages
+
+            return log_pages.serve(self._log, request)
         if action in ("read", "write", "commit"):
             fields = self._files().serve(request)
             self._committed = action == "commit"

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from microrwd.reader import Reader, Request
 
     from ..console import Console
+    from ..console.log import Log
     from .presence import Presence
     from .tracer import Tracer
 
@@ -19,10 +20,13 @@ _FIRST_SECRET_AT = 8  # from here on are the tag's password and the list
 
 
 class Antenna:
-    def __init__(self, reader: "Reader", presence: "Presence", console: "Console") -> None:
+    def __init__(
+        self, reader: "Reader", presence: "Presence", console: "Console", log: "Log"
+    ) -> None:
         self._reader = reader
         self._presence = presence
         self._console = console
+        self._log = log
         self.is_ready = False  # a module has answered, and is set for the right tags
         self.is_confirmed = False  # the credential that `hear` last gave
         self._credential: Credential | None = None
@@ -52,6 +56,7 @@ class Antenna:
             if self._presence.refused():
                 self._refused = True
                 console.emit("denial", reason="module_list")
+                self._log.record("module_list", "tag", b"")
         elif seen != OTHER:
             self._presence.unsure()
         if seen != OTHER:
@@ -66,9 +71,9 @@ class Antenna:
         console.set_fault("module", reader.fault)
         return credential
 
-    def take(self, credential: Credential) -> None:
+    def take(self, credential: Credential, announced: bool) -> None:
         """The door has decided on this tag, so it does not count again until it has gone."""
-        self._presence.take(credential)
+        self._presence.take(credential, announced)
         self._give_up(credential.tag)
         self._last_tag = credential.tag
         self._credential = None
@@ -126,6 +131,7 @@ class Antenna:
     def _give_up(self, there: str) -> None:
         if self._put_off and self._put_off != there:
             self._console.emit("denial", reason=self._put_off_for, kind="tag", tag=self._put_off)
+            self._log.record(self._put_off_for, "tag", bytes.fromhex(self._put_off))
         self._put_off = ""
 
     def _time_poll(self) -> None:

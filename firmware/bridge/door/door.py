@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from ..console import Console
+    from ..console.log import Log
     from ..credential import Credential
     from ..outputs.output import Output
     from ..store.allow import AllowList
@@ -28,14 +29,17 @@ class Door:
         output: "Output",
         panel: "Panel",
         console: "Console",
+        log: "Log",
         allowed: "AllowList | None",
         send_denied: bool,
     ) -> None:
         self._output = output
         self._panel = panel
         self._console = console
+        self._log = log
         self._allowed = allowed
         self._send_denied = send_denied
+        self.has_announced = False  # the last tag, whose event was not dropped
 
     def prepare(self, credential: "Credential") -> None:
         """The slow half of `offer`. A tag gets it at its first read, so that the last read has
@@ -66,6 +70,9 @@ class Door:
             self._decide_on_tag(credential)
         else:
             self._output.send(credential)
+            if credential.source != SIGNAL:
+                result = "from_console" if credential.source == CONSOLE else "accepted"
+                self._record(result, credential)
         return DECIDED
 
     def step(self, elapsed: int) -> None:
@@ -80,10 +87,18 @@ class Door:
         }
 
     def _decide_on_tag(self, tag: "Credential") -> None:
-        self._console.emit("tag", tag=tag.tag)
+        self.has_announced = self._console.emit("tag", tag=tag.tag)
         if not tag.denial or (self._send_denied and tag.denial == "not_listed"):
             self._output.send(tag)
+            result = "not_listed_sent" if tag.denial else "admitted" if tag.listed else "accepted"
+        else:
+            result = tag.denial
+        self._record(result, tag)
         if tag.denial:
             self._console.emit("denial", tag=tag.tag, reason=tag.denial)
         else:
-            self._panel.accept(tag.listed)
+            self._panel.accept(tag.listed, tag.tag)
+
+    def _record(self, result: str, credential: "Credential") -> None:
+        """This comes after `send`, so that it never delays a frame."""
+        self._log.record(result, credential.kind, credential.value)

@@ -6,6 +6,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+    from ..console import Console
+    from ..console.log import Log
     from ..port import Port
 
 _FLASH_MS = 300  # both LEDs, at power-up
@@ -18,7 +20,11 @@ _BLINK_MS = 200
 
 
 class Panel:
-    def __init__(self, port: "Port", settings: "dict[str, Any]") -> None:
+    def __init__(
+        self, port: "Port", console: "Console", log: "Log", settings: "dict[str, Any]"
+    ) -> None:
+        self._console = console
+        self._log = log
         pin = settings["pins"].get
         self._red, self._green = Output(port, pin("red")), Output(port, pin("green"))
         self._buzzer, self._relay = Output(port, pin("buzzer")), Output(port, pin("relay"))
@@ -34,10 +40,11 @@ class Panel:
         self._timing = True
         self._phase_ms = 0
 
-    def accept(self, listed: bool) -> None:
+    def accept(self, listed: bool, tag: str) -> None:
         self._green_ms = _GREEN_MS
-        if listed:
+        if listed and self._relay_hold_ms:
             self._relay_ms = self._relay_hold_ms
+            self._console.emit("relay", by="tag", tag=tag, ms=self._relay_ms)
         self._timing = True
 
     def confirm(self) -> None:
@@ -63,6 +70,8 @@ class Panel:
             self._beep_ms = _SHOW_MS // 2
         elif line == "relay":
             self._relay_ms = max(self._relay_ms, min(self._relay_hold_ms, _SHOW_MS))
+            if self._relay_ms:
+                self._report_opening("test")
         else:
             raise ValueError("line must be red, green, buzzer or relay")
         self._timing = True
@@ -80,9 +89,12 @@ class Panel:
     def step(self, elapsed: int, fault: str) -> None:
         self.hold = self._hold_in.sample(elapsed)
         self.tampered = self._tamper.sample(elapsed)
+        was_overridden = self._override.is_on
         if self._override.sample(elapsed):
             self._relay_ms = self._relay_hold_ms
             self._timing = True
+            if not was_overridden:
+                self._report_opening("override")
         green = self._led_in.sample(elapsed) or self._green_ms > 0 or self._relay_ms > 0
         red = not green
         if self._flash_ms:
@@ -108,6 +120,11 @@ class Panel:
     def close(self) -> None:
         for output in (self._relay, self._buzzer, self._red, self._green):
             output.set(False)
+
+    def _report_opening(self, by: str) -> None:
+        """Of the relay, without a tag."""
+        self._console.emit("relay", by=by, ms=self._relay_ms)
+        self._log.record("opened", by)
 
     def _count_down(self, elapsed: int) -> None:
         self._flash_ms = max(self._flash_ms - elapsed, 0)

@@ -1,21 +1,32 @@
-"""When a tag counts: once its reads prove it, and once for each time that it is shown."""
+"""When a tag counts: once its reads prove it, and once for each time that it is shown.
+
+The host is also told when a tag that counted has left, and if it comes back too soon to count.
+"""
 
 from microrwd.noise import Noise, is_near
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from ..console import Console
     from ..credential import Credential
 
 RELEASE_READS = 3  # without a tag, before it can have gone; one or two are a missed read
 _REMEMBERED = 16  # tags
 _LOOKALIKE_READS = 2  # more, for an ID that is a few bits from that of a tag in the field
+_LEFT_MS = 500  # away, before the host is told, unless `repeat_ms` is shorter
+_UNSEEN_MS = 3000  # without a read, for whatever reason. The slowest polling gives four in this.
+
+# What the host has been told of a tag
+_NOTHING, _HERE, _LEFT = 0, 1, 2
 
 
 class _Showing:
     """A tag that has counted and not yet gone."""
 
-    def __init__(self, credential: "Credential") -> None:
+    def __init__(self, credential: "Credential", told: int) -> None:
         self.credential = credential
+        self.told = told
+        self.unseen_ms = 0
         self.misses = 0
         self.away_ms = 0
 
@@ -25,7 +36,8 @@ class Presence:
     nothing either way, nor does an ID that is not yet proven, so a tag that is held through them
     is not sent again. `period_ms` is always the time since the poll before."""
 
-    def __init__(self) -> None:
+    def __init__(self, console: "Console") -> None:
+        self._console = console
         self.noise = Noise()
         self.repeat_ms = 0
         self._showings: list[_Showing] = []
@@ -60,15 +72,29 @@ class Presence:
         self._reads = min(self._reads + 1, needed)
         return self._reads == needed
 
-    def take(self, credential: "Credential") -> None:
-        for showing in self._showings:
-            showing.misses = RELEASE_READS
-        self._showings = [
+    def take(self, credential: "Credential", announced: bool) -> None:
+        """`announced` is whether the host has been told of the tag."""
+        kept = [
             showing
             for showing in self._showings[1 - _REMEMBERED :]
             if showing.away_ms < self.repeat_ms and not showing.credential.dropped
-        ] + [_Showing(credential)]
+        ]
+        for showing in self._showings:
+            showing.misses = RELEASE_READS
+            if showing.credential.value == credential.value:  # it was dropped, and counts again
+                announced = announced or showing.told == _HERE
+            elif showing not in kept:
+                self._tell_left(showing, "gone")
+        self._showings = kept + [_Showing(credential, _HERE if announced else _NOTHING)]
         self.unsure()
+
+    def step(self, elapsed: int) -> None:
+        """A machine must not be held on by a tag that a fault hides, so that too is a leaving."""
+        for showing in self._showings:
+            if showing.told == _HERE:
+                if showing.unseen_ms >= _UNSEEN_MS:
+                    self._tell_left(showing, "unseen")
+                showing.unseen_ms += elapsed
 
     def absent(self, period_ms: int) -> None:
         self._look(period_ms)
@@ -99,8 +125,16 @@ class Presence:
         if self.candidate and is_near(self.candidate, showing.credential.value):
             self.noise.notice()
         showing.credential.age_ms = age_ms
-        showing.misses = showing.away_ms = 0
+        showing.misses = showing.away_ms = showing.unseen_ms = 0
+        if showing.told == _LEFT and self._console.has_room():
+            showing.told = _HERE
+            self._console.emit("back", tag=showing.credential.tag)
         self._look(period_ms, showing)
+
+    def _tell_left(self, showing: _Showing, reason: str) -> None:
+        if showing.told == _HERE:
+            showing.told = _LEFT
+            self._console.insist("left", tag=showing.credential.tag, reason=reason)
 
     def _replace_candidate(self, tag: bytes) -> bool:
         """A read that is a few bits from the candidate is noise, in one or the other. It takes one
@@ -127,7 +161,11 @@ class Presence:
             if showing.misses and self._clean:
                 showing.away_ms += period_ms
             showing.misses += 1
-            if showing.misses >= RELEASE_READS and showing.away_ms >= self.repeat_ms:
+            if showing.misses < RELEASE_READS:
+                continue
+            if showing.away_ms >= min(self.repeat_ms, _LEFT_MS):
+                self._tell_left(showing, "gone")
+            if showing.away_ms >= self.repeat_ms:
                 showings.pop(at)
         self.unsure()
         self._clean = True

@@ -5,6 +5,7 @@ from ..credential import SIGNAL, STALE_MS
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ..console import Console
+    from ..console.log import Log
     from ..credential import Credential
 
 _ROOM = 32
@@ -13,8 +14,9 @@ _LONGEST_SPAN_MS = 2000
 
 
 class Outbox:
-    def __init__(self, console: "Console") -> None:
+    def __init__(self, console: "Console", log: "Log") -> None:
         self._console = console
+        self._log = log
         self.waiting: list[Credential] = []
         self._hold = False
 
@@ -57,6 +59,8 @@ class Outbox:
         for other in self.waiting:
             other.dropped = other is credential or other.kind == credential.kind == "key"
         self.waiting = [other for other in self.waiting if not other.dropped]
+        if credential.source != SIGNAL:
+            self._log.record(reason, credential.kind, credential.value)
         if credential.tag:
             self._console.emit("denial", reason=reason, kind="tag", tag=credential.tag)
         elif credential.source != SIGNAL:

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from wiegand.encoder import Encoder
 
     from ..console import Console
+    from ..console.log import Log
     from ..credential import Credential
     from ..port import Port
 
@@ -25,7 +26,12 @@ class WiegandOutput:
     """An `output.Output`."""
 
     def __init__(
-        self, port: "Port", console: "Console", settings: "dict[str, Any]", encoder: "Encoder"
+        self,
+        port: "Port",
+        console: "Console",
+        log: "Log",
+        settings: "dict[str, Any]",
+        encoder: "Encoder",
     ) -> None:
         self._port = port
         self._console = console
@@ -42,7 +48,7 @@ class WiegandOutput:
             d0_active=d0.active,
             d1_active=d1.active,
         )
-        self._outbox = Outbox(console)
+        self._outbox = Outbox(console, log)
         self._current: Credential | None = None
         self._started = 0  # frames of the current credential
         self._sending = self._just_ended = False

@@ -1,37 +1,79 @@
-"""A bridge's events, in words."""
+"""A bridge's events, with their times and names, and in words."""
 
 import json
 import time
+from contextlib import suppress
+from datetime import datetime
 from typing import Any
 
 from ..numbers import frames
-from .client import Client
+from .client import Client, NoAnswerError
+from .directory import Directory
+from .history import local_time
 from .targets import Console
+
+Event = dict[str, Any]
+_UNSPOKEN = ("event", "count", "counters", "time", "name")
+_OPENERS = {"override": "the override switch", "test": "the self-test"}
+_LEAVINGS = {"unseen": ", or a fault hides it"}
+
+
+def stamped(event: Event) -> Event:
+    """With the time now."""
+    return event | {"time": local_time(time.time()).isoformat(timespec="milliseconds")}
 
 
 class Narrator:
-    """Follows the bridge's settings, to say what the controller shows for each frame."""
+    """Follows the bridge's settings and list, to say whose each tag is, and what the controller
+    shows for each frame."""
 
     def __init__(self, client: Client) -> None:
-        self._console = Console(client)
-        self._layout = self._console.layout()
+        self._client = client
+        self._catch_up()
+
+    def events(self) -> list[Event]:
+        """The client's, each with its `time`, and with a `name` if it has a tag."""
+        events = [stamped(event) for event in self._client.events()]
+        for event in events:
+            with suppress(NoAnswerError):  # the events in hand must outlive the connection
+                if event["event"] == "ready":
+                    self._catch_up()
+                if "tag" in event:
+                    event["name"] = ""
+                    if self._directory:
+                        event["name"] = self._directory.name(str(event["tag"]))
+        return events
 
     def frame(self, bits: str) -> str:
         return f"{frames.as_shown(self._layout, bits)}  {bits}".strip()
 
-    def event(self, event: dict[str, Any]) -> str:
-        """After the time that it came."""
+    def event(self, event: Event) -> str:
+        """One line, after the date and time at which it came."""
+        when = datetime.fromisoformat(event["time"]) if "time" in event else datetime.now()
+        name = f"  ({event['name']})" if event.get("name") else ""
+        return f"{when:%Y-%m-%d %H:%M:%S}  {event['event']!s:<9} {self._words(event)}{name}"
+
+    def _catch_up(self) -> None:
+        self._layout = Console(self._client).layout()
+        has_list = self._client.ask("status").get("listed", 0) is not None
+        self._directory = Directory(self._client) if has_list else None
+
+    def _words(self, event: Event) -> str:
         kind = event["event"]
-        if kind == "ready":
-            self._layout = self._console.layout()
         if kind == "frame":
             bits = str(event.get("bits", ""))
             is_signal = event.get("kind") in ("tamper", "alive", "test")
-            words = f"{event.get('kind')}: {bits if is_signal else self.frame(bits)}".rstrip(": ")
-        else:
-            words = ", ".join(
-                f"{key} {value if isinstance(value, str) else json.dumps(value)}"
-                for key, value in sorted(event.items())
-                if key not in ("event", "count", "counters") and value != ""
-            )
-        return f"{time.strftime('%X')}  {kind!s:<9} {words.removeprefix(f'{kind} ')}"
+            return f"{event.get('kind')}: {bits if is_signal else self.frame(bits)}".rstrip(": ")
+        if kind == "relay":
+            opener = event.get("tag") or _OPENERS.get(str(event.get("by")), event.get("by"))
+            return f"opened for {event.get('ms')} ms by {opener}"
+        if kind == "connection":
+            return str(event.get("state"))
+        if kind in ("left", "back"):
+            return f"{event.get('tag')}{_LEAVINGS.get(str(event.get('reason')), '')}"
+        words = ", ".join(
+            f"{key} {value if isinstance(value, str) else json.dumps(value)}"
+            for key, value in sorted(event.items())
+            if key not in _UNSPOKEN and value != ""
+        )
+        return words.removeprefix(f"{kind} ")

@@ -1,37 +1,61 @@
+import json
+import os
 import time
-from typing import Any
+from contextlib import ExitStack, closing, suppress
+from pathlib import Path
+from typing import Any, TextIO
 
 import click
 
 from .. import output
 from ..board import doctor as rules
 from ..board.events import Narrator
+from ..board.watching import Watch
 from . import options
 
 _SETTLE_S = 8  # a bridge that has just started needs up to two 3 s time-outs to call a fault
 _SETTLED = ("faults", "cycle_ms", "first_read_ms", "refused")
+_UNCOUNTED = ("relay", "left", "back")  # scripts count on a tag and its frame being two events
 
 
 @click.command()
 @options.port
 @click.option("--count", type=click.IntRange(1), help="Stop after this many events.")
+@click.option("--all", "show_all", is_flag=True, help="With --count: relay, left and back too.")
+@click.option(
+    "--log",
+    "log_file",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="Also add each line to this file.",
+)
 @options.as_json
-def monitor(port: str | None, count: int | None, as_json: bool) -> None:
-    """Show a bridge's tags, frames and faults as they happen."""
-    with options.connect(port) as client:
-        status = client.ask("status")
-        narrator = None if as_json else Narrator(client)
-        client.events()  # those from before now
-        output.note(f"{rules.summary(status)}. Ctrl-C stops watching.")
-        for fault in status["faults"]:
-            output.note(f"It has a fault: {fault}. `rwdbridge doctor` says what to do.")
-        try:
-            while count != 0:
-                for event in client.events()[:count]:
-                    output.report(as_json, event, narrator.event(event) if narrator else "")
-                    count = count and count - 1
-        except KeyboardInterrupt:
-            pass
+def monitor(
+    port: str | None, count: int | None, show_all: bool, log_file: Path | None, as_json: bool
+) -> None:
+    """Show a bridge's tags, frames and faults as they happen.
+
+    If the connection is lost, it waits for the bridge to come back.
+    """
+    hidden = _UNCOUNTED if count and not show_all else ()
+    with ExitStack() as stack, suppress(KeyboardInterrupt):
+        record = log_file and stack.enter_context(log_file.open("a", encoding="utf-8"))
+        watch = Watch(options.connect(port), output.note)
+        for event, words in stack.enter_context(closing(watch.lines())):
+            if record:
+                _append(record, json.dumps(event) if as_json else output.printable(words))
+            if event["event"] not in ("connection", *hidden):
+                output.report(as_json, event, words)
+                count = count and count - 1
+            if count == 0:
+                return
+
+
+def _append(record: TextIO, line: str) -> None:
+    """The line is on the disk when this returns, in case the laptop loses its power too."""
+    record.write(line + "\n")
+    record.flush()
+    with suppress(OSError):  # a pipe has no disk
+        os.fsync(record.fileno())
 
 
 @click.command()

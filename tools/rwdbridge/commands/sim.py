@@ -103,6 +103,7 @@ def _serve(rig: Rig, server: Server, stage: scene.Scene, as_json: bool) -> None:
     typed: queue.SimpleQueue[str] = queue.SimpleQueue()
     threading.Thread(target=_read_lines, args=(typed,), daemon=True).start()
     told, frames = 0, rig.controller.frames
+    was_open = False
     try:
         while True:
             server.step()
@@ -113,6 +114,9 @@ def _serve(rig: Rig, server: Server, stage: scene.Scene, as_json: bool) -> None:
                 bits = frames[told].bits
                 output.report(as_json, {"frame": bits}, f"The controller got {bits}")
                 told += 1
+            if "relay" in rig.pins and rig.is_active("relay") != was_open:
+                was_open = not was_open
+                output.say("The relay opens" if was_open else "The relay closes", err=as_json)
     except KeyboardInterrupt:
         pass
     finally:

@@ -24,6 +24,7 @@ def show(rig: Rig, tag: Tag) -> dict[str, Any]:
     sent = rig.controller.frames[first:]
     end = sent[0].start if sent else rig.engine.clock.now
     reads = [e for e in rig.module.exchanges if arrived < e.ended <= end and len(e.reply) > 1]
+    messages = rig.messages()[events:]
     return {
         "tag": tags.show(tag.uid),
         "type": tag.kind,
@@ -37,8 +38,18 @@ def show(rig: Rig, tag: Tag) -> dict[str, Any]:
             if exchange.command != b"z"
         ],
         "frames": [_measure(rig, frame, arrived) for frame in sent],
-        "events": [message.get("event") for message in rig.messages()[events:]],
+        "events": [message.get("event") for message in messages],
+        "relay_ms": _relay_ms(rig, messages),
     }
+
+
+def _relay_ms(rig: Rig, messages: list[dict[str, Any]]) -> int | None:
+    """For how long the bridge opened the relay. Its word counts only if the pin has moved too."""
+    openings = [message["ms"] for message in messages if message.get("event") == "relay"]
+    if not openings:
+        return None
+    gpio, active = rig.pins["relay"]
+    return openings[0] if any(level == active for _, level in rig.levels[gpio]) else None
 
 
 def _measure(rig: Rig, frame: Frame, arrived: float) -> dict[str, Any]:
@@ -89,6 +100,10 @@ def tell(rig: Rig, result: dict[str, Any]) -> Iterator[str]:
         else:
             why = f"the module reads {rig.module.processor.mode} tags, and cannot see this one"
         yield _step("Controller", f"sees nothing: {why}")
+    if result["relay_ms"]:
+        yield _step("Relay", f"opens for {result['relay_ms']} ms")
+    elif "relay" in rig.pins:
+        yield _step("Relay", "is not opened")
 
 
 def _waveform(frame: dict[str, Any]) -> Iterator[str]:

@@ -57,7 +57,9 @@ class Connection:
             try:
                 with self.client() as client:
                     narrator = self._narrator = self._narrator or Narrator(client)
-                    events = [(event["event"], narrator.event(event)) for event in client.events()]
+                    events = [
+                        (event["event"], narrator.event(event)) for event in narrator.events()
+                    ]
                     if events or time.monotonic() - asked > _STATUS_EVERY_S:
                         self.status, self.error, asked = client.ask("status"), "", time.monotonic()
             except UserError as error:
