@@ -90,6 +90,26 @@ result = frames
     assert on_micropython(board, PORT + script) == [ALICE_FRAME]
 
 
+def test_the_heap_does_not_grow_as_the_log_fills_and_turns(board):
+    script = """
+import gc
+result = []
+for count in (20, 1100):
+    for number in range(count):
+        port.tag = b"\\xd6\\x2c" + (number * 0x01010101 % 0x3FFFFFFF).to_bytes(4, "big")
+        until = port.now + 400
+        while port.now < until:
+            turns(1)
+        frames.clear()
+    port.tag = b"\\xc0"
+    turns(3000)
+    gc.collect()
+    result.append((supervisor._log.count, gc.mem_alloc()))
+"""
+    (_, before), (logged, after) = on_micropython(board, PORT + script)
+    assert logged > 1000 and after - before < 500
+
+
 def test_a_list_of_50000_is_searched_in_place(board):
     random = Random(1)
     ids = sorted({random.randbytes(5) for _ in range(49_997)})
