@@ -7,13 +7,13 @@ from .console import Console
 from .console.log import Log
 from .console.requests import Requests
 from .door.presence import Presence
-from .halted import Halted
 from .pace import Collector
 from .running import Running
 from .store import storage
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from .halted import Halted
     from .port import Port
     from .settings.pins import Pin
 
@@ -128,4 +128,6 @@ class Supervisor:
         self._then = self._port.ticks_ms()
 
     def _halt(self, fault: str, detail: str, red: "Pin | None") -> None:
-        self._app = Halted(self._port, self._console, self._requests, fault, detail, red)
+        from . import halted  # which a sound bridge never loads
+
+        self._app = halted.Halted(self._port, self._console, self._requests, fault, detail, red)

@@ -45,7 +45,7 @@ class Identity:
     """`version` is the name of one of VERSIONS."""
 
     def __init__(self, reply: bytes) -> None:
-        text = bytes(byte if 0x20 <= byte < 0x7F else 0x3F for byte in text_of(reply)).decode()
+        text = _printable(text_of(reply)).decode()
         self.message = text
         self.title = "".join(text.partition(")")[:2])  # what it is, without the disclaimer
         self.mode = text[0]
@@ -73,6 +73,12 @@ class Identity:
         if self._version.switch == "v" and number and self.tag_types():
             return [commands.reader_type(number)]
         return [commands.program(*write) for write in self.switch_to(tag_type)]
+
+
+def _printable(text: bytes) -> bytes:
+    if min(text) >= 0x20 and max(text) < 0x7F:  # as is usual, and far quicker to see than to copy
+        return text
+    return bytes(byte if 0x20 <= byte < 0x7F else ord("?") for byte in text)
 
 
 def _is_of(version: Version, text: str) -> bool:

@@ -4,6 +4,7 @@ from microrwd import is_blank
 from microrwd.reader import Request
 
 from ..credential import CONSOLE, SIGNAL, Credential
+from ..settings.text import hex_bytes
 from .door import FULL, HELD
 
 TYPE_CHECKING = False
@@ -112,7 +113,4 @@ def _credential(request: "dict[str, Any]") -> Credential:
 
 
 def _bytes(request: "dict[str, Any]", key: str) -> bytes:
-    value = request.get(key, "")
-    if type(value) is not str or len(value) % 2 or value.strip("0123456789abcdefABCDEF"):
-        raise ValueError(key + " must be pairs of hex digits")
-    return bytes.fromhex(value)
+    return hex_bytes(request.get(key, ""), key)

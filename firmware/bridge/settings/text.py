@@ -22,6 +22,13 @@ def quote(value: object) -> str:
     return json.dumps(value)[:40]
 
 
+def hex_bytes(value: object, name: str) -> bytes:
+    """`name` is the value's, for the error. The value is never quoted: it may hold a password."""
+    if type(value) is not str or len(value) % 2 or value.strip("0123456789abcdefABCDEF"):
+        raise ValueError(name + " must be pairs of hex digits")
+    return bytes.fromhex(value)
+
+
 def unknown(kind: str, word: str, names: list[str]) -> ValueError:
     from .spelling import nearest  # which good settings never load
 

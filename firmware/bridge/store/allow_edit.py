@@ -7,6 +7,7 @@ reply. An edit copies the list with its change into a staged file, and so is who
 import struct
 from binascii import crc32
 
+from ..settings.text import hex_bytes
 from . import allow_records as records
 from .allow import key_for, numbers_of, search
 from .allow_format import NAMES, TAGS, WIDTHS, Group, check_end, head_crc, read_head, record_bytes
@@ -59,7 +60,10 @@ def _find(
                 keys.append(key)
         if count % _KEYS_SOUGHT == 0:
             yield None
-    name, ends = _hex(request.get("name", ""), "name"), _hex(request.get("ends", ""), "ends")
+    name, ends = (
+        hex_bytes(request.get("name", ""), "name"),
+        hex_bytes(request.get("ends", ""), "ends"),
+    )
     for group in groups:
         if name and group.kind == NAMES and len(name) <= group.value:
             yield from _scan(file, group, group.key, records.name_record(group, b"", name), keys)
@@ -118,7 +122,7 @@ def _new_records(groups: list[Group], request: "dict[str, Any]") -> list[tuple[i
     """Each with its place in `groups`, to which an empty group is added if none will do."""
     if "add" not in request:
         return []
-    key, name = _hex(request["add"], "add"), _hex(request.get("name", ""), "name")
+    key, name = hex_bytes(request["add"], "add"), hex_bytes(request.get("name", ""), "name")
     card, facility = request.get("card"), request.get("facility")
     if len(key) not in WIDTHS:
         raise ValueError("add has 3, 4, 5 or 7 bytes")
@@ -184,13 +188,7 @@ def _keys(request: "dict[str, Any]", field: str, sizes: "tuple[int, ...]") -> li
     texts = request.get(field, [])
     if type(texts) is not list or len(texts) > MOST_ENTRIES:
         raise ValueError(f"{field} is a list of at most {MOST_ENTRIES} tags")
-    keys = [_hex(text, field) for text in texts]
+    keys = [hex_bytes(text, field) for text in texts]
     if any(len(key) not in sizes for key in keys):
         raise ValueError(f"a tag in {field} has 3, 4, 5 or 7 bytes")
     return keys
-
-
-def _hex(text: object, field: str) -> bytes:
-    if type(text) is not str or len(text) % 2 or text.strip("0123456789abcdefABCDEF"):
-        raise ValueError(field + " must be pairs of hex digits")
-    return bytes.fromhex(text)
