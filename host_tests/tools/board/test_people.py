@@ -163,3 +163,8 @@ def test_firmware_without_names_is_never_left_a_list_that_halts_it(tmp_path):
     assert listfile.pack(kept)[4] == 1 and "names" in note
     with pytest.raises(UserError, match="no send_card"):
         review.for_firmware(drive, LISTED)
+
+
+def test_a_name_with_accents_is_found_in_any_case(talk):
+    assert talk("allow", "add", "AA00000001", "--name", "Émile Zoë").status == 0
+    assert "Removed AA00000001" in talk("allow", "remove", "éMILE ZOË").out

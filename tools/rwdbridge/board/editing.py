@@ -45,10 +45,16 @@ class Editor:
         }
 
     def with_name(self, name: str) -> People:
-        wanted = name.encode()
-        if self._whole is None:
-            return self._who(name=wanted.hex())
-        return {k: m for k, m in self._whole.items() if m.name.encode().lower() == wanted.lower()}
+        """The board knows the case of A to Z alone, so it is asked for each usual spelling."""
+        if self._whole is not None:
+            return {k: m for k, m in self._whole.items() if m.name.casefold() == name.casefold()}
+        spellings = {
+            text.encode().lower() for text in (name, name.title(), name.lower(), name.upper())
+        }
+        found: People = {}
+        for spelling in spellings:
+            found |= self._who(name=spelling.hex())
+        return found
 
     def exactly(self, entry: bytes) -> Member | None:
         found = self._who(tags=[entry.hex()]) if self._whole is None else self._whole

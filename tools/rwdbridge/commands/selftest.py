@@ -43,7 +43,7 @@ class _Owner:
 @click.option("--yes", "-y", is_flag=True, help="Do not ask, and skip what needs an answer.")
 @options.as_json
 def selftest(port: str | None, record: Path | None, wait: float, yes: bool, as_json: bool) -> int:
-    """Measure a board's pulses, its module and its lines, without instruments.
+    """Measure a board's pulses, its module and its lines.
 
     The exit status is 1 if a check fails.
     """
