@@ -88,7 +88,8 @@ class Running:
             if tag:
                 self._on_tag(tag)
 
-        pace, console, confirming = self._pace, self._console, self._presence.is_confirming
+        pace, console = self._pace, self._console  # CircuitPython would allocate for three at once
+        confirming = self._presence.is_confirming
         pace.plan(elapsed, confirming)
         if pace.lines_ms:
             self._step_lines(pace.lines_ms)
