@@ -16,6 +16,7 @@ from rwdbridge.sim.models.processor import Processor
 from rwdbridge.sim.models.tags import Tag
 from rwdbridge.sim.rig import Rig
 
+_WARM_UP = 20  # tags, which are enough to fill the bridge's memory of recent ones
 FRAME = "00101001110011010101101001"
 TAG = Tag(bytes.fromhex("2C07539AB4"))
 # The slowest format to encode: every bit there is, under eight parity bits.
@@ -202,7 +203,7 @@ def growth(runtime: str, presentations: int) -> Iterator[Figure]:
         rig.settle()
         return min(_heap(rig) for _ in range(3))
 
-    before = show(tags[-10:])
+    before = show(tags[-_WARM_UP:])
     after = show(tags[:presentations])
-    assert len(rig.frames) == presentations + 10
+    assert len(rig.frames) == presentations + _WARM_UP
     yield Figure(f"heap growth over {presentations} presentations, bytes", after - before, 0)

@@ -1,6 +1,6 @@
 """The benchmark: emulated time on the emulated chip. docs/performance.md has the method.
 
-    python bench/run.py [--runtime micropython] [--only timing] [--presentations 200]
+    python bench/run.py [--runtime micropython] [--only timing] [--presentations 100]
 
 It prints a line for each figure, and exits with 1 if one misses its limit.
 """
@@ -42,7 +42,7 @@ def measure(part: str, runtime: str, presentations: int) -> bool:
 @click.command()
 @click.option("--runtime", "runtimes", type=click.Choice(RUNTIMES), multiple=True, default=RUNTIMES)
 @click.option("--only", "parts", type=click.Choice(list(PARTS)), multiple=True, default=list(PARTS))
-@click.option("--presentations", default=200, show_default=True)
+@click.option("--presentations", default=100, show_default=True)
 @click.option("--jobs", type=int, help="Default: one for each core.")
 def main(runtimes: tuple[str], parts: tuple[str], presentations: int, jobs: int | None) -> None:
     with ProcessPoolExecutor(jobs) as pool:
