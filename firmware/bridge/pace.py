@@ -86,3 +86,8 @@ class Collector:
         elif module_busy:
             self.heap = self._collect()
             self._due_ms = _COLLECT_MS
+
+    def make_room(self) -> None:
+        """Before code is loaded, or the door is made again. The heap is never compacted, so what
+        is made amid garbage cuts it into pieces that are too small for a buffer."""
+        self.heap = self._collect()

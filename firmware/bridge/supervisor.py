@@ -66,6 +66,7 @@ class Supervisor:
         try:
             if self._requests.restart or (self._crashed and self._running_ms >= _RESTART_MS):
                 self.stop()
+                self._collector.make_room()
             if self._app is None:
                 self._start()
                 return 0

@@ -84,7 +84,7 @@ class Requests:
         """Take the next step of `job`, which may hold the loop up for a polling cycle."""
         try:
             fields = next(self.job) if self.job else None
-        except ValueError as error:
+        except (ValueError, MemoryError) as error:
             fields, self._job_commits = {"ok": False, "error": str(error)}, False
         except Exception:
             self.job = None
@@ -143,6 +143,7 @@ class Requests:
             self._committed = action == "commit"
             return fields
         if action in ("who", "edit"):
+            self._collector.make_room()
             self.job, self._job_commits = self._files().steps(request), action == "edit"
             return None
         if not door:
@@ -160,6 +161,7 @@ class Requests:
 
     def _files(self) -> "Transfer":
         if not self._transfer:
+            self._collector.make_room()
             from ..store import transfer
 
             self._transfer = transfer.Transfer(self._port.root)
@@ -167,6 +169,7 @@ class Requests:
 
     def _listen(self, request: "dict[str, Any]") -> "dict[str, Any]":
         if not self._listener:
+            self._collector.make_room()
             from .probe import listener
 
             self._listener = listener.Listener(self._port, self._console, self.settings)
