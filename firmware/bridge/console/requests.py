@@ -1,7 +1,8 @@
 """The console's requests, one at a time and a little in each turn. Every one gets a reply."""
 
-from .. import LIST_VERSION, VERSION
+from .. import LIST_FILE, LIST_VERSION, VERSION
 from ..settings import strict
+from ..store import storage
 from .console import MAX_LINE
 
 TYPE_CHECKING = False
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
 
     from ..pace import Collector
     from ..port import Port
+    from ..store.allow import AllowList
     from ..store.transfer import Transfer
     from .console import Console
     from .log import Log
@@ -24,6 +26,7 @@ if TYPE_CHECKING:
         def status(self) -> dict[str, Any]: ...
         def send(self, request: dict[str, Any]) -> dict[str, Any]: ...
         def module(self, request: dict[str, Any]) -> Request: ...
+        def take_list(self, allowed: AllowList) -> None: ...
         def test(self, request: dict[str, Any]) -> dict[str, Any]: ...
         def trace(self, request: dict[str, Any]) -> dict[str, Any]: ...
 
@@ -65,6 +68,9 @@ class Requests:
     def serve(self, door: "Commission | None") -> None:
         """Leaves the console `busy` if there is more to do soon. `door` is None while halted."""
         console = self._console
+        if self._committed and door and storage.just_checked:  # a list, which needs no restart
+            door.take_list(storage.just_checked.pop(self._port.root + LIST_FILE))
+            self._committed = False
         if self._listener:
             self._listener.step()
         console.flush()

@@ -83,6 +83,11 @@ class Antenna:
         self._give_up(credential.tag)
         self._put_off, self._put_off_for = credential.tag, reason
 
+    def start_afresh(self) -> None:
+        """The list is new, so a waiting tag's verdict is void. `ready` tells the host again."""
+        self._credential = None
+        self.is_ready = False
+
     def ask(self, request: "Request") -> None:
         """Fit a command of the console's in between two polls."""
         self._request = self._reader.request = request

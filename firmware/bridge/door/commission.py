@@ -11,6 +11,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+    from ..store.allow import AllowList
     from .antenna import Antenna
     from .door import Door
     from .keypad import Keypad
@@ -58,6 +59,10 @@ class Commission:
         command = Request(_bytes(request, "bytes"), _bytes(request, "tag"), version)
         self._antenna.ask(command)
         return command
+
+    def take_list(self, allowed: "AllowList") -> None:
+        self._door.allowed = allowed
+        self._antenna.start_afresh()
 
     def trace(self, request: "dict[str, Any]") -> "dict[str, Any]":
         return self._antenna.trace(request)

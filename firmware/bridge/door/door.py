@@ -37,7 +37,7 @@ class Door:
         self._panel = panel
         self._console = console
         self._log = log
-        self._allowed = allowed
+        self.allowed = allowed
         self._send_denied = send_denied
         self.has_announced = False  # the last tag, whose event was not dropped
 
@@ -48,8 +48,8 @@ class Door:
             return
         if credential.source == ANTENNA and is_blank(credential.value):
             credential.denial = "blank"
-        elif credential.source == ANTENNA and self._allowed:
-            numbers = self._allowed.find(credential.value)
+        elif credential.source == ANTENNA and self.allowed:
+            numbers = self.allowed.find(credential.value)
             credential.listed = numbers is not None
             credential.denial = "" if credential.listed else "not_listed"
             credential.card, credential.facility = numbers or (None, None)
@@ -82,7 +82,7 @@ class Door:
 
     def status(self) -> "dict[str, Any]":
         return {
-            "listed": self._allowed.count() if self._allowed else None,
+            "listed": self.allowed.count() if self.allowed else None,
             "hold": self._panel.hold,
         }
 

@@ -62,7 +62,7 @@ class AllowList:
         """As `numbers_of`, for the longest entry that admits the tag; None if there is none."""
         with open(self._path, "rb") as file:
             if file.read(len(self._head)) != self._head:
-                return None  # it has just been replaced, and a restart is on its way
+                return None  # it has just been replaced, and the door is about to get the new one
             for group in self._groups:
                 key = key_for(tag, group.key)
                 record = key and search(file, group, key)[1]

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from ..settings.pins import Pin
     from .allow import AllowList
 
-# By path. The restart after a commit need not keep the door waiting for a second check of a list.
+# By path: a list that has just been committed, which the door need not wait to check again
 just_checked: "dict[str, AllowList]" = {}
 
 

@@ -155,3 +155,14 @@ def test_on_the_chip_an_edit_is_quick_and_whole_under_a_power_cut_at_any_write(e
         assert listfile.unpack(stored(rig.engine.chip)[1]) == after
     seen = [listfile.unpack(data) for data in dict.fromkeys(allow for _, allow in states)]
     assert len(states) > 50 and seen == [before, added, after]
+
+
+def test_a_tag_that_is_removed_while_it_waits_out_a_hold_stays_out():
+    with Rig("host", allow=listfile.pack({ALICE.uid})).boot() as rig:
+        rig.set_line("hold_in", True)
+        rig.module.tag = ALICE
+        rig.run(500)
+        assert rig.request("edit", remove=[ALICE.uid.hex()])["ok"]
+        rig.set_line("hold_in", False)
+        rig.run(500)
+        assert rig.frames == [] and len(rig.events("ready")) == 2
