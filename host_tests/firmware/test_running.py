@@ -10,7 +10,7 @@ from rwdbridge.sim.models.processor import Processor
 from rwdbridge.sim.rig import Rig
 from support import ALICE, ALICE_FRAME, BOB, BOB_FRAME, h10301, only, tag
 
-pytestmark = pytest.mark.everyday
+everyday = pytest.mark.everyday  # on the chip, `make test` runs these and `make test-chip` the rest
 
 
 @pytest.fixture(scope="module")
@@ -38,6 +38,7 @@ def reads(rig, count):
     assert rig.run_until(lambda: len(rig.module.exchanges) >= target, 4000, 2)
 
 
+@everyday
 def test_power_up_moves_no_line_and_writes_no_eeprom(booted, engine):
     assert booted.at_ready == ([], {})
     assert booted.module.processor.writes == []
@@ -45,11 +46,13 @@ def test_power_up_moves_no_line_and_writes_no_eeprom(booted, engine):
     assert booted.ready_ms < 1000 or engine == "circuitpython"  # which itself waits for a second
 
 
+@everyday
 def test_status_before_any_tag(booted):
     expected = {"ready": True, "faults": [], "last_tag": "", "listed": None, "reset": "power_on"}
     assert expected.items() <= booted.request("status").items()
 
 
+@everyday
 def test_a_held_tag_gives_one_exact_frame(rig):
     rig.module.tag = ALICE
     rig.run(900)
