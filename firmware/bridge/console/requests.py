@@ -1,8 +1,7 @@
 """The console's requests, one at a time and a little in each turn. Every one gets a reply."""
 
-from .. import LIST_FILE, LIST_VERSION, VERSION
+from .. import LIST_VERSION, VERSION
 from ..settings import strict
-from ..store import storage
 from .console import MAX_LINE
 
 TYPE_CHECKING = False
@@ -68,8 +67,9 @@ class Requests:
     def serve(self, door: "Commission | None") -> None:
         """Leaves the console `busy` if there is more to do soon. `door` is None while halted."""
         console = self._console
-        if self._committed and door and storage.just_checked:  # a list, which needs no restart
-            door.take_list(storage.just_checked.pop(self._port.root + LIST_FILE))
+        allowed = self._files().take_list() if self._committed else None
+        if allowed and door:  # which needs no restart for it
+            door.take_list(allowed)
             self._committed = False
         if self._listener:
             self._listener.step()

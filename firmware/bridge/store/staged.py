@@ -30,6 +30,7 @@ class Staged:
         self._file: BinaryIO | None = None
         self.size = 0
         self.crc = 0  # kept as the pieces come, which spares the door one reading of a long list
+        self.allowed: AllowList | None = None  # once a list is committed, until the door takes it
 
     def write(self, offset: int, data: bytes) -> None:
         if offset:
@@ -55,7 +56,7 @@ class Staged:
             with open(self._path, "rb") as file:
                 allowed = AllowList(place, *verify(file))
             _rename(self._path, place)
-            storage.just_checked[place] = allowed
+            self.allowed = allowed
         else:
             self._check_settings()
             _rename(self._path, place)

@@ -13,9 +13,6 @@ if TYPE_CHECKING:
     from ..settings.pins import Pin
     from .allow import AllowList
 
-# By path: a list that has just been committed, which the door need not wait to check again
-just_checked: "dict[str, AllowList]" = {}
-
 
 class DamagedError(Exception):
     """`fault` is settings or allow_list, and `red` the red LED's pin if it is known."""
@@ -31,7 +28,7 @@ def load(root: str) -> "tuple[dict[str, Any], Encoder, AllowList | None]":
     values, encoder = load_settings(root, CONFIG_FILE)
     red = values["pins"].get("red")
     try:
-        allowed = just_checked.pop(root + LIST_FILE, None) or open_list(root + LIST_FILE)
+        allowed = open_list(root + LIST_FILE)
     except (OSError, ValueError) as error:
         raise DamagedError("allow_list", f"{LIST_FILE}: {error}", red)
     if values["relay_ms"] and not allowed:

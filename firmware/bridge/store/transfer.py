@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
     from typing import Any
 
+    from .allow import AllowList
     from .staged import Staged
 
 CHUNK = 300  # bytes: in base64, they still fit a line
@@ -50,6 +51,14 @@ class Transfer:
             if LIST_FILE in self._staged:
                 self._staged[LIST_FILE].close()
             raise _refusal(LIST_FILE, error)
+
+    def take_list(self) -> "AllowList | None":
+        """The list that has just been committed, which the door need not check again."""
+        file = self._staged.get(LIST_FILE)
+        if not file:
+            return None
+        allowed, file.allowed = file.allowed, None
+        return allowed
 
     def _stage(self, name: str, offset: int, request: "dict[str, Any]") -> None:
         file = self._staged_file(name)

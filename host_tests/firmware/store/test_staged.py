@@ -53,7 +53,6 @@ def test_50000_tags_cost_littlefs_150_erases_or_fewer(crowd, monkeypatch):
     monkeypatch.setattr(staged, "open", disk.open, raising=False)
     monkeypatch.setattr(staged, "_rename", disk.rename)
     data, transfer = allowlist.pack(crowd | {ALICE.uid, BOB.uid}), Transfer("/")
-    monkeypatch.setattr(staged.storage, "just_checked", {})
     for piece in pieces(data):
         transfer.serve({"do": "write", **piece})
     transfer.serve({"do": "commit", "file": "allow.bin", "crc": zlib.crc32(data)})
