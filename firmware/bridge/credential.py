@@ -27,6 +27,7 @@ class Credential:
         self.kind = kind
         self.value = value
         self.tag: str = value.hex().upper() if source == ANTENNA else ""  # as events show it
+        self.digits = ""  # of a PIN as it was typed, with any leading zeros
         self.age_ms = 0  # since it was given, or for a tag since it was last read
         # The door's findings
         self.listed = False

@@ -26,21 +26,37 @@ def key_burst(key: int, bits: int) -> str:
     return bin(0x100 | ((15 - key) << 4) | key)[-bits:]
 
 
+def _chosen(tag: bytes, places: list[int]) -> bytes:
+    if max(places) >= len(tag):
+        raise ValueError(
+            f"id_bytes asks for byte {max(places)}, and this ID has 0 to {len(tag) - 1}"
+        )
+    return bytes(tag[place] for place in places)
+
+
 class Encoder:
     """`format` is a name or a Layout. `fixed` sets facility, issue, oem or terminal_id.
+    `id_bytes` are the places, from 0, of the bytes of an ID that make its number.
 
     Each method gives a list of frames: none if the output is off, and two in actatek26.
     """
 
     def __init__(
-        self, format: "str | Layout" = "h10301", byte_order: str = "normal", **fixed: int
+        self,
+        format: "str | Layout" = "h10301",
+        byte_order: str = "normal",
+        *,
+        id_bytes: "list[int] | None" = None,
+        **fixed: int,
     ) -> None:
         if byte_order not in BYTE_ORDERS:
             raise ValueError("byte_order must be one of " + ", ".join(BYTE_ORDERS))
         layout = find(format) if isinstance(format, str) else format
         self.layout = layout
         self._byte_order = byte_order
+        self.id_bytes = id_bytes
         self._fixed = fixed
+        self.pins: Encoder | None = None  # for PINs, if they do not go as cards do
         self._in_halves = layout is not None and layout.name == "actatek26"
         if self._in_halves:
             fixed.setdefault("facility", 1)
@@ -49,16 +65,19 @@ class Encoder:
                 layout.require(field, value)
 
     def tag(self, code: bytes, whole_id: bytes = b"") -> list[str]:
-        """`code` is the four-byte identity code. Formats with room for more take `whole_id`."""
+        """`code` is the four-byte identity code. Formats with room for more take `whole_id`.
+        Raises ValueError if the ID lacks one of `id_bytes`."""
         layout = self.layout
         if not layout:
             return []
+        if self.id_bytes:
+            code = whole_id = _chosen(whole_id or code, self.id_bytes)
         card_bits = 32 if self._in_halves else layout.width("card")
         facility_bits = 0 if self._in_halves else layout.width("facility")
         roomy = whole_id and card_bits + facility_bits > 32
         number = reorder(whole_id if roomy else code, self._byte_order)
-        if layout.name.startswith("rwd"):
-            number >>= 32 - card_bits  # the H1 Wiegand module sends the first bits, not the last
+        if layout.name.startswith("rwd"):  # that module sends the first bits, not the last
+            number >>= max(8 * len(code) - card_bits, 0)
         facility = (number >> card_bits) & ((1 << facility_bits) - 1)
         return self._frames("card", number & ((1 << card_bits) - 1), facility)
 
@@ -67,7 +86,7 @@ class Encoder:
         return self._frames("card", number, chosen=facility)
 
     def pin(self, number: int) -> list[str]:
-        return self._frames("pin", number)
+        return self.pins.pin(number) if self.pins else self._frames("pin", number)
 
     def face(self, number: int) -> list[str]:
         """A template cuts a face's number to its low bits, as the ADATIS terminals do."""

@@ -17,7 +17,7 @@ _DEFAULT = ("", "default")
 _PIN_KEYS = ["gpio", "active"]
 _TEMPLATE_KEYS = ["data", "parity"]
 # `identify` takes these to be at their defaults, unless its answer names them.
-ASSUMED_BY_IDENTIFY = ("byte_order", *settings.FIXED_FIELDS)
+ASSUMED_BY_IDENTIFY = ("byte_order", "id_bytes", *settings.FIXED_FIELDS)
 
 
 def value_of(name: str, text: str) -> Any:
@@ -25,6 +25,8 @@ def value_of(name: str, text: str) -> Any:
     kind = _KINDS.get(name)
     if kind == "number":
         return _number(text)
+    if kind == "places":
+        return [_number(word) for word in re.split(r"[\s,;]+", text.strip("[] "))]
     if kind == "flag":
         return {"true": True, "false": False}.get(text.lower(), text)
     if kind == "object":

@@ -1,6 +1,7 @@
 """Settings on the laptop. The check is the board's own."""
 
 import json
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,11 @@ from bridge.settings import pins
 from bridge.settings.schema import SETTINGS
 
 from .errors import UserError
+from .numbers.overlap import pin_can_be_card
 from .paths import BOARDS
+
+PIN_IS_CARD = "A typed PIN can give the same frame as a card, so a card's number works as a PIN."
+PIN_CURE = "Give PINs a pin_facility that no card has, or a pin_format of another length."
 
 
 def _hint(cause: BaseException | None) -> str:
@@ -69,6 +74,24 @@ class Config:
     @property
     def board(self) -> dict[str, Any]:
         return pins.read_board(str(BOARDS), self.values["board"])
+
+    def warnings(self, facilities: Iterable[int | None] = ()) -> list[str]:
+        """Of settings that work, but are unsafe or will surprise. `facilities` are a list's."""
+        lines = []
+        if pin_can_be_card(self.values, self.encoder, facilities):
+            lines.append(f"Warning: {PIN_IS_CARD} {PIN_CURE}")
+        digits, layout = self.values["pin_digits"], (self.encoder.pins or self.encoder).layout
+        if digits and layout:
+            try:
+                self.encoder.pin(10**digits - 1)
+            except ValueError as error:
+                lines.append(f"Warning: some PINs of {digits} digits will be refused: {error}.")
+        return lines
+
+    def list_warnings(self, facilities: Iterable[int | None]) -> list[str]:
+        """Those that only a list with these facilities brings."""
+        own = self.warnings()
+        return [line for line in self.warnings(facilities) if line not in own]
 
     def require_list(self, has_list: bool) -> None:
         if self.values["relay_ms"] and not has_list:

@@ -56,9 +56,10 @@ class Door:
         try:
             self._output.prepare(credential)
         except ValueError:
-            if credential.card is None:
+            if credential.source != ANTENNA:
                 raise
-            credential.denial, credential.packed = "bad_number", ()  # the format has changed
+            # The format has no room for the list's number, or the ID lacks one of `id_bytes`.
+            credential.denial, credential.packed = "bad_number", ()
 
     def offer(self, credential: "Credential") -> int:
         self.prepare(credential)

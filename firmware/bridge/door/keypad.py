@@ -89,16 +89,27 @@ class Keypad:
     def _on_key(self, key: str) -> "Credential | None":
         if self._settings["keypad_mode"] != "pin":
             return self._on_burst(key)
-        if key == "#":
-            entry, self._entry = self._entry, ""
-            if entry.isdigit():
-                return Credential(KEYPAD, "pin", int(entry))
-            self._panel.refuse()
-        elif key == "*":
+        digits, entry = self._settings["pin_digits"], self._entry
+        if key == "*":
             self._entry = ""
+        elif key == "#":
+            if entry.isdigit() and not digits:
+                return self._end_pin()
+            self._entry = ""
+            if entry or not digits:  # a # after a whole PIN is only a habit
+                self._panel.refuse()
         else:  # a letter, or a digit too many, spoils the entry: it is never just left out
-            self._enter(self._entry + key if len(self._entry) < _MOST_DIGITS else _SPOILT)
+            self._enter(entry + key if len(entry) < _MOST_DIGITS else _SPOILT)
+            if len(self._entry) == digits:
+                if self._entry.isdigit():
+                    return self._end_pin()
+                self._panel.refuse()  # and it stays spoilt: nobody knows where the next one starts
         return None
+
+    def _end_pin(self) -> Credential:
+        pin = Credential(KEYPAD, "pin", int(self._entry))
+        pin.digits, self._entry = self._entry, ""
+        return pin
 
     def _on_burst(self, key: str) -> "Credential | None":
         """Once a key is lost, the rest of its entry would be another PIN. If the controller has

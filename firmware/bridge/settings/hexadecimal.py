@@ -35,6 +35,8 @@ def replace_quoted(given: "dict[str, Any]") -> None:
     for name, kind, *_ in SETTINGS:
         if kind == "number" and name in given:
             given[name] = number(given[name])
+        elif kind == "places" and type(given.get(name)) is list:
+            given[name] = [number(place) for place in given[name]]
     pins = given.get("pins")
     if isinstance(pins, dict):
         for line in list(pins):

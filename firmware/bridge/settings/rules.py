@@ -11,6 +11,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+    from wiegand.layout import Layout
+
 MAX_BYTES = 16_384
 FIXED_FIELDS = ("facility", "issue", "oem", "terminal_id")
 
@@ -57,28 +59,43 @@ def check(given: "dict[str, Any]", boards_dir: str) -> "dict[str, Any]":
         raise ValueError("frame_gap_ms must be at least four intervals, or frames run together")
     if settings["tamper_clear_frame"] and not settings["tamper_frame"]:
         raise ValueError("tamper_clear_frame needs a tamper_frame")
+    if settings["pin_digits"] and settings["keypad_mode"] != "pin":
+        raise ValueError('pin_digits needs keypad_mode "pin"; otherwise each key is sent by itself')
     pins.resolve(settings, pins.read_board(boards_dir, settings["board"]))
     return settings
 
 
 def encoder(settings: "dict[str, Any]") -> Encoder:
-    name, strings = settings["format"], settings["template"]
+    name = settings["format"]
+    if settings["template"] is not None and name != "template":
+        raise ValueError(f'there is a template, but the format is {name}; set it to "template"')
     fixed = {field: settings[field] for field in FIXED_FIELDS if settings[field] is not None}
+    cards = Encoder(
+        _layout("format", settings) or name,
+        settings["byte_order"],
+        id_bytes=settings["id_bytes"],
+        **fixed,
+    )
+    if settings["pin_format"] is not None or settings["pin_facility"] is not None:
+        from . import typed
+
+        key = "format" if settings["pin_format"] is None else "pin_format"
+        cards.pins = typed.encoder(_layout(key, settings), settings["pin_facility"], fixed)
+    return cards
+
+
+def _layout(key: str, settings: "dict[str, Any]") -> "Layout | None":
+    name = settings[key]
     if name == "template":
         from wiegand import template
 
-        return Encoder(template.parse(*_strings(strings)), settings["byte_order"], **fixed)
-    if strings is not None:
-        raise ValueError(f'there is a template, but the format is {name}; set it to "template"')
+        return template.parse(*_strings(settings["template"]))
     try:
-        layout = catalogue.find(name)
+        return catalogue.find(name)
     except ValueError:
         if "26" in name and name[0] in "2w":  # as wiegand26: the nearest is another maker's layout
-            raise unknown("format", name, ["h10301"])
-        raise unknown(
-            "format", name, [known for known, *_ in catalogue.rows()] + ["rwd", "template"]
-        )
-    return Encoder(layout or name, settings["byte_order"], **fixed)
+            raise unknown(key, name, ["h10301"])
+        raise unknown(key, name, [known for known, *_ in catalogue.rows()] + ["rwd", "template"])
 
 
 def _strings(template: "dict[str, Any] | None") -> tuple[str, list[str]]:
@@ -101,6 +118,11 @@ def _value(name: str, kind: str, limits: "Any", value: "Any") -> "Any":
         rule = f"a whole number from {least} to {most}"
     elif kind == "choice":
         good, rule = value in limits, "one of " + ", ".join(limits)
+    elif kind == "places":
+        least, most = limits
+        good = type(value) is list and 0 < len(value) <= most + 1
+        good = good and all(type(place) is int and least <= place <= most for place in value)
+        rule = f"a list of places from {least} to {most}, such as [0, 3, 4]"
     elif kind == "frame":
         value = value.replace(" ", "") if type(value) is str else value
         good = type(value) is str and 0 < len(value) <= MAX_BITS and not value.strip("01")

@@ -26,6 +26,8 @@ SETTINGS: "tuple[tuple[str, str, Any, Any, str], ...]" = (
     ("oem", "number", ANY_FIELD, None, "The value of the OEM field."),
     ("terminal_id", "number", (0, 31), None, "The value of a template's T field."),
     ("byte_order", "choice", BYTE_ORDERS, "normal", "How the tag's number is read."),
+    ("id_bytes", "places", (0, 15), None,
+        "Which bytes of the ID make its number, counted from 0. byte_order comes after."),
     ("pulse_us", "number", PULSE_RANGE_US, 50, "The length of a pulse."),
     ("interval_us", "number", INTERVAL_RANGE_US, 2000, "The idle time between two pulses."),
     ("frame_gap_ms", "number", (10, 10_000), 250,
@@ -47,5 +49,8 @@ SETTINGS: "tuple[tuple[str, str, Any, Any, str], ...]" = (
         "A burst for each key, or a PIN in the card format at #."),
     ("keypad_address", "number", (32, 63), 32, "Its I2C address: 32 is 0x20, 56 is 0x38."),
     ("pin_timeout_s", "number", (1, 60), 5, "The pause that clears a half-typed PIN."),
+    ("pin_format", "name", None, None, "A format for PINs alone."),
+    ("pin_facility", "number", ANY_FIELD, None, "A facility code for PINs alone."),
+    ("pin_digits", "number", (1, 39), None, "Send a PIN at this length, without #."),
 )
 # fmt: on

@@ -2,6 +2,12 @@
 
 from typing import Any, NamedTuple
 
+from ..config import PIN_CURE, PIN_IS_CARD
+from ..errors import UserError
+from ..numbers.overlap import pin_can_be_card
+from . import targets
+from .client import Client
+
 _SLOW_CYCLE_MS = 250  # a QT comes with about 85, and an H1 Wiegand with about 135
 _QUICK_REPLY_MS = 50  # without a polling delay, a module is active for up to 40
 _FEW_SIGNS = 3  # of noise. One or two may be from plugging the module in.
@@ -56,7 +62,7 @@ _FAULTS = {
 
 
 class Finding(NamedTuple):
-    level: str  # problem or note
+    level: str  # problem, warning or note
     name: str
     what: str
     cure: str
@@ -137,6 +143,19 @@ def examine(status: dict[str, Any]) -> list[Finding]:
         "If you have shown one, set tag_type to match it, and check that the module's rf is on.",
     )
     return found
+
+
+def examine_settings(client: Client) -> list[Finding]:
+    """What the status does not show. Damaged settings are a fault, which `examine` reports."""
+    console = targets.Console(client)
+    try:
+        config = targets.settings_for(console, None)
+    except UserError:
+        return []
+    people = targets.numbered(console) if config.values["keypad_mode"] == "pin" else {}
+    if pin_can_be_card(config.values, config.encoder, (m.facility for m in people.values())):
+        return [Finding("warning", "pin_is_card", PIN_IS_CARD, PIN_CURE)]
+    return []
 
 
 def summary(status: dict[str, Any]) -> str:

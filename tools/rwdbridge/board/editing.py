@@ -60,10 +60,13 @@ class Editor:
         found = self._who(tags=[entry.hex()]) if self._whole is None else self._whole
         return found.get(entry)
 
-    def add(self, entry: bytes, member: Member) -> None:
+    def add(self, entry: bytes, member: Member) -> list[str]:
+        """Returns any warnings about its number."""
+        warnings = []
         if member.card is not None:
-            stored = self._target.read(CONFIG_FILE) or b""
-            members.require_fit({entry: member}, Config.from_bytes(stored, CONFIG_FILE).encoder)
+            config = Config.from_bytes(self._target.read(CONFIG_FILE) or b"", CONFIG_FILE)
+            members.require_fit({entry: member}, config.encoder)
+            warnings = config.list_warnings([member.facility])
         is_new = self.exactly(entry) is None
         if self._whole is None:
             numbers = {"card": member.card, "facility": member.facility}
@@ -71,6 +74,7 @@ class Editor:
         else:
             self._store(self._whole | {entry: member})
         self.count = (self.count or 0) + is_new
+        return warnings
 
     def remove(self, entries: People) -> None:
         if self._whole is None:

@@ -63,8 +63,8 @@ def plan(target: Target, config: Config | None, allow: bytes | None, drop_list: 
     keeps_list = allow is None and not drop_list and target.exists(LIST_FILE)
     config.require_list(allow is not None or keeps_list)
     people = listfile.unpack(allow) if allow else {}
-    if keeps_list and not keeps_settings:
-        people = _numbered(target, config)
+    if keeps_list and not keeps_settings and _changes_format(target, config):
+        people = numbered(target)
     try:
         members.require_fit(people, config.encoder)
     except ValueError as error:
@@ -72,12 +72,15 @@ def plan(target: Target, config: Config | None, allow: bytes | None, drop_list: 
     return files.stored(None if keeps_settings else config.data, allow)
 
 
-def _numbered(target: Target, config: Config) -> members.People:
-    """The board's list, if it has numbers and `config` may not fit them. It is slow to fetch."""
+def _changes_format(target: Target, config: Config) -> bool:
     with suppress(UserError):
         before = settings_for(target, None).values
-        if all(before[name] == config.values[name] for name in ("format", "template")):
-            return {}
+        return any(before[name] != config.values[name] for name in ("format", "template"))
+    return True
+
+
+def numbered(target: Target) -> members.People:
+    """The board's list, but only if it has numbers: it is slow to fetch."""
     try:
         if listfile.has_numbers(target.peek(LIST_FILE) or b""):
             return listfile.unpack(target.read(LIST_FILE) or b"")

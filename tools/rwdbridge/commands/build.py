@@ -6,7 +6,6 @@ from bridge import LIST_FILE
 
 from .. import output
 from ..board import discover, review, targets
-from ..config import Config
 from ..errors import UserError
 from ..image import disk, files
 from ..people import listfile
@@ -52,7 +51,7 @@ def build(
     _, out = options.one_of(dir=folder, uf2=uf2)
     if base and not uf2:
         raise UserError("--base goes with --uf2")
-    config = Config.load(config_file)
+    config = options.settings(config_file)
     firmware = files.firmware(runtime)
     kept: list[str] = []
     if uf2:

@@ -33,7 +33,7 @@ def show(port: str | None, as_json: bool) -> None:
     lines += output.table([(name, _shown(value)) for name, value in defaults.items()], "  ")
     output.report(as_json, given, lines)
     try:
-        Config(given)
+        options.tell(Config(given).warnings())
     except ValueError as error:
         output.note(f"These settings halt the bridge: {error}\n`rwdbridge config set` mends them.")
 
@@ -55,7 +55,7 @@ def set_(words: tuple[str, ...], port: str | None, as_json: bool) -> None:
         done = configuring.change(client, words)
     result = {"changes": done.lines, "config": done.config.given}
     output.report(as_json, result, done.lines or "The settings do not change.")
-    options.tell(done.notes)
+    options.tell(done.notes + done.config.warnings())
 
 
 def _shown(value: Any) -> str:

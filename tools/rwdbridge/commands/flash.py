@@ -7,7 +7,6 @@ import click
 from .. import output
 from ..board import discover, doctor, flashing, targets
 from ..board.discover import Board
-from ..config import Config
 from ..errors import UserError
 from ..people.source import Source
 from . import options
@@ -49,7 +48,7 @@ def flash(
         raise UserError("give --allow or --no-allow, not both")
     if settings_only and not (config_file or source or no_allow):
         raise UserError("--settings-only needs --config, --allow or --no-allow")
-    config = Config.load(config_file) if config_file else None
+    config = options.settings(config_file) if config_file else None
     if source:
         source.precheck()
     board = _find(port, drive)

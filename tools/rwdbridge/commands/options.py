@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from .. import output
+from ..config import Config
 from ..errors import UserError
 from ..numbers import tags
 from ..people import allowlist, dates
@@ -18,7 +19,6 @@ from ..people.source import Source
 if TYPE_CHECKING:
     from ..board.client import Client
     from ..board.discover import Board
-    from ..config import Config
 
 FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 
@@ -132,7 +132,14 @@ def allow_list(command: Callable[..., Any]) -> Callable[..., Any]:
     return allow(how_to_read(run))
 
 
-def packed(source: Source | None, config: "Config") -> bytes | None:
+def settings(path: Path | None) -> Config:
+    """The file's settings, or the defaults, after any warnings about them."""
+    loaded = Config.load(path)
+    tell(loaded.warnings())
+    return loaded
+
+
+def packed(source: Source | None, config: Config) -> bytes | None:
     """The board's file for these settings, after any notes on it."""
     if source is None:
         return None

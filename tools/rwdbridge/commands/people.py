@@ -77,7 +77,7 @@ def add(
             member = member._replace(card=card, facility=facility)
         if old.name and member.name.casefold() != old.name.casefold():
             options.tell([f"Until now this was the tag of {old.name}."], not yes)
-        editor.add(entry, member)
+        options.tell(editor.add(entry, member))
     text = f"{members.label(entry, member)} is on the allow list, which now holds {editor.count}."
     output.report(as_json, {"added": _as_json({entry: member}), "listed": editor.count}, text)
 

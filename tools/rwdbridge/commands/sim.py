@@ -6,7 +6,6 @@ from pathlib import Path
 import click
 
 from .. import output
-from ..config import Config
 from ..errors import UserError
 from ..numbers import tags
 from ..people.source import Source
@@ -57,7 +56,7 @@ def sim(
     as_json: bool,
 ) -> None:
     """Show tags to a simulated bridge, and see what a controller gets."""
-    config = Config.load(config_file)
+    config = options.settings(config_file)
     allow = options.packed(source, config)
     config.require_list(allow is not None)
     serve = serve or pty or listen is not None

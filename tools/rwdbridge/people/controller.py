@@ -21,6 +21,8 @@ class Controller:
     def __init__(self, encoder: Encoder) -> None:
         if encoder.layout is None:
             raise ValueError(f"these settings send the controller no number.\n{_CURE}")
+        if encoder.id_bytes:
+            raise ValueError(f"with id_bytes the controller's number does not name a tag.\n{_CURE}")
         self._encoder, self._layout = encoder, encoder.layout
         self._card_bits = self._layout.width("card") * len(tags.frames(encoder, bytes(4)))
         self._fixed = self._shown(0, 4)

@@ -54,10 +54,13 @@ def label(entry: bytes, member: Member) -> str:
 
 
 def frames(encoder: Encoder, entry: bytes, member: Member) -> list[str]:
-    """Raises ValueError for a number that does not fit the format."""
-    if member.card is None:
-        return tags.frames(encoder, entry.rjust(4, b"\0"))
-    return encoder.card(member.card, member.facility)
+    """Raises ValueError for a number that does not fit the format. `id_bytes` counts in the
+    whole ID, so an entry that may be only a part of one has no frames that can be known."""
+    if member.card is not None:
+        return encoder.card(member.card, member.facility)
+    if encoder.id_bytes and len(entry) <= max(4, *encoder.id_bytes):
+        return []
+    return tags.frames(encoder, entry.rjust(4, b"\0"))
 
 
 def require_fit(people: People, encoder: Encoder) -> None:

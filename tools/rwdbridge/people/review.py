@@ -108,13 +108,14 @@ def on_numbers(roster: Roster, numbers: str | None, config: Config) -> list[str]
                 "a stranger. If so, write both, as in 083,39604."
             )
     order = config.values["byte_order"]
-    if order != "normal":
+    if order != "normal" or config.values["id_bytes"]:
+        cause = "id_bytes is set" if config.values["id_bytes"] else f"byte_order is {order}"
         held = (
             "the numbers printed on the tags" if numbers not in (None, "hex") else "the tags' IDs"
         )
         held = "the controller's numbers" if numbers == CONTROLLER else held
         notes.append(
-            f"Note: byte_order is {order}, so the controller's number is not the printed one. "
+            f"Note: {cause}, so the controller's number is not the printed one. "
             f"The list is taken to hold {held}: {first.cell} in row {first.row} is the tag "
             f"{tags.show(entry)}.{'' if numbers == CONTROLLER else _other_way(config.encoder)}"
         )

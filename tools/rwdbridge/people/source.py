@@ -65,6 +65,7 @@ class Source:
         people, notes, rows, clashes = self.survey(config)
         if not people:
             notes.append(f"Note: {self.path} has no tags, and an empty list admits nobody.")
+        notes += config.list_warnings(member.facility for member in people.values())
         return Reading(people, notes + review.on_clashes(clashes, rows, config.encoder))
 
     def survey(self, config: Config) -> Survey:

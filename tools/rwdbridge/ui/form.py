@@ -35,6 +35,8 @@ def limits_in_words(kind: str, limits: Any) -> str:
     if kind == "number":
         least, most = limits
         return f"{least} to {'what the field holds' if limits == ANY_FIELD else most}"
+    if kind == "places":
+        return f"a list of {limits[0]} to {limits[1]}"
     words = {"flag": "true, false", "frame": "1 to 128 digits, 0 or 1"}
     return ", ".join(limits) if kind == "choice" else words.get(kind, "")
 
