@@ -9,6 +9,7 @@ import sys
 VERSION = "0.1.0"
 CONFIG_FILE = "config.json"
 LIST_FILE = "allow.bin"
+SITE_KEY_FILE, OSDP_KEY_FILE = KEY_FILES = "site.key", "osdp.key"
 LIST_VERSION = 2  # the newest that this firmware reads
 
 if sys.implementation.name == "cpython":

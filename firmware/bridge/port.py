@@ -14,6 +14,15 @@ class Expander(Protocol):
     def read(self) -> int: ...
 
 
+class Crypto(Protocol):
+    """AES-128 in CBC mode over whole blocks. With one block and an IV of zeros, that is ECB."""
+
+    def encrypt(self, key: bytes, iv: bytes, data: bytes) -> bytes: ...
+    def decrypt(self, key: bytes, iv: bytes, data: bytes) -> bytes: ...
+    def noise(self, count: int, /) -> bytes:
+        """The RP2040 has no true generator, so these bytes alone are not fit for a secret."""
+
+
 class Port(Protocol):
     runtime: str
     root: str  # of the file system, ending in a slash
@@ -37,6 +46,8 @@ class Port(Protocol):
     def receiver(self, d0: int, d1: int, spare: int | None, **options: int) -> BaseReceiver:
         """With `spare`, D0 and D1 are the sender's and are left as they are. The runtime may then
         claim that unused GPIO as an input in their place."""
+
+    def crypto(self) -> Crypto: ...
 
     def read_console(self) -> int:
         """The next byte from USB, or -1. Never waits."""

@@ -113,6 +113,11 @@ class Port:
         while self._claimed:
             self._claimed.pop().deinit()
 
+    def crypto(self) -> "Any":
+        from . import crypto_circuitpython
+
+        return crypto_circuitpython
+
     def read_console(self) -> int:
         console = self._console
         if console is not None and console.in_waiting and console.readinto(self._byte):

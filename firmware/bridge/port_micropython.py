@@ -94,6 +94,11 @@ class Port:
     def release(self) -> None:
         """MicroPython lets a pin be claimed again."""
 
+    def crypto(self) -> "Any":
+        from . import crypto_micropython
+
+        return crypto_micropython
+
     def read_console(self) -> int:
         for _ in self._readable.ipoll(0):
             sys.stdin.buffer.readinto(self._byte)  # type: ignore[union-attr]

@@ -10,7 +10,7 @@ file's last one into it, and an erase stops the chip for 45 ms.
 import os
 from binascii import crc32
 
-from .. import LIST_FILE
+from .. import KEY_FILES, LIST_FILE
 from . import storage
 from .allow import AllowList
 from .allow_format import checksum, verify
@@ -57,6 +57,11 @@ class Staged:
                 allowed = AllowList(place, *verify(file))
             _rename(self._path, place)
             self.allowed = allowed
+        elif self._name in KEY_FILES:
+            from . import keys
+
+            keys.parse(keys.read(self._path) or b"")
+            _rename(self._path, place)
         else:
             self._check_settings()
             _rename(self._path, place)

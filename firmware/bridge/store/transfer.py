@@ -1,9 +1,9 @@
-"""The settings and the allow list over the console, while the door keeps working."""
+"""The user's files over the console, while the door keeps working. A key only ever goes in."""
 
 import errno
 from binascii import a2b_base64, b2a_base64
 
-from .. import CONFIG_FILE, LIST_FILE
+from .. import CONFIG_FILE, KEY_FILES, LIST_FILE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -24,8 +24,9 @@ class Transfer:
         self._staged: dict[str, Staged] = {}
 
     def serve(self, request: "dict[str, Any]") -> "dict[str, Any]":
-        name, offset = request.get("file"), request.get("offset", 0)
-        if name not in (CONFIG_FILE, LIST_FILE):
+        name, offset = request.get("file", ""), request.get("offset", 0)
+        is_key_to_store = name in KEY_FILES and request["do"] != "read"
+        if name not in (CONFIG_FILE, LIST_FILE) and not is_key_to_store:
             raise ValueError(f"file must be {CONFIG_FILE} or {LIST_FILE}")
         if type(offset) is not int or not 0 <= offset < _LARGEST_FILE:
             raise ValueError("offset must be a whole number of bytes")

@@ -4,7 +4,7 @@ import re
 import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -42,6 +42,7 @@ class Job:
     confirm: Callable[[str], None]
     tell: Callable[[list[str], bool], None]
     progress: Callable[[int], AbstractContextManager[targets.Progress]]
+    keys: files.Files = field(default_factory=dict)
 
 
 def flash(board: Board, job: Job, port: str | None = None) -> dict[str, Any]:
@@ -72,7 +73,7 @@ def plan(target: targets.Target, job: Job) -> files.Files:
         changes = review.of_list(target, people)
         lines, removes = lines + changes.lines, changes.removes
     job.tell(lines, removes)
-    return stored
+    return job.keys | stored  # settings may need their key, so that comes first
 
 
 def _read_list(job: Job, config: Config) -> People | None:
@@ -92,10 +93,11 @@ def _copy_uf2(drive: Path, job: Job) -> None:
         raise UserError("a board in BOOTSEL mode takes only a whole UF2; plug it in normally")
     config = job.config or Config()
     people = _read_list(job, config)
-    image = bundle.build(config, None if people is None else listfile.pack(people), job.base)
+    allow = None if people is None else listfile.pack(people)
+    image = bundle.build(config, allow, job.base, job.keys)
     job.confirm(
         f"This UF2 is for a {config.board['title']}. It replaces everything on the board, with any "
-        "settings and allow list.\nTo keep those, plug the board in without BOOTSEL."
+        "settings and allow list, and any key.\nTo keep those, plug the board in without BOOTSEL."
     )
     with job.progress(len(image)) as advance:
         disk.copy_uf2(drive / "rwdbridge.uf2", image, advance)

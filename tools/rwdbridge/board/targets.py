@@ -23,7 +23,7 @@ from .tree import NAMES_MODULE, sweep
 from .tree import Progress as Progress
 
 _BOOT_FILE = "boot_out.txt"  # CircuitPython writes it
-_PACKAGES = ("bridge", "microrwd", "wiegand")
+_PACKAGES = ("bridge", "microrwd", "wiegand", "osdp_pd")
 
 
 class Target(Protocol):

@@ -2,7 +2,7 @@ from pathlib import Path
 
 import click
 
-from bridge import LIST_FILE
+from bridge import CONFIG_FILE, KEY_FILES, LIST_FILE
 
 from .. import output
 from ..board import discover, review, targets
@@ -16,6 +16,7 @@ from . import options
 @click.command()
 @options.config
 @options.allow_list
+@options.key_files
 @click.option(
     "--runtime",
     type=click.Choice(files.RUNTIMES, False),
@@ -38,6 +39,7 @@ from . import options
 def build(
     config_file: Path | None,
     source: Source | None,
+    keys: files.Files,
     runtime: str,
     folder: Path | None,
     uf2: Path | None,
@@ -46,7 +48,7 @@ def build(
 ) -> None:
     """Write the board's files, as a folder or as one UF2.
 
-    A folder keeps the settings and the allow list that it has, unless it is given new ones.
+    A folder keeps its settings, its allow list and its keys, unless it is given new ones.
     """
     _, out = options.one_of(dir=folder, uf2=uf2)
     if base and not uf2:
@@ -64,21 +66,20 @@ def build(
             raise UserError(f"--uf2 would overwrite {uf2}, which it reads; give it another name")
         discover.refuse_rp2350(uf2.parent)
         allow = options.packed(source, config)
-        _write_uf2(uf2, bundle.build(config, allow, base))
-        written = firmware | files.stored(config.data, allow)
+        _write_uf2(uf2, bundle.build(config, allow, base, keys))
+        written = firmware | keys | files.stored(config.data, allow)
     else:
         target = targets.Folder(out)
         if targets.is_foreign(target) or target.exists("bridge/port.py"):  # that is the source
             raise UserError(f"{out} holds another program; give --dir a new folder")
         given = config if config_file else None
         allow = options.packed(source, targets.settings_for(target, given))
-        stored = targets.plan(target, given, allow, False)
+        stored = keys | targets.plan(target, given, allow, False)
         options.tell(review.of_settings(target, given) if given else [])
         if allow and target.exists(LIST_FILE):
             options.tell(*review.of_list(target, listfile.unpack(allow)))
-        kept = [
-            name for name in files.stored(b"", b"") if name not in stored and target.exists(name)
-        ]
+        users = (LIST_FILE, CONFIG_FILE, *KEY_FILES)
+        kept = [name for name in users if name not in stored and target.exists(name)]
         written = firmware | stored
         targets.install(target, firmware, stored, lambda done: None)
     result = {"out": str(out), "runtime": runtime, "files": sorted(written), "kept": kept}

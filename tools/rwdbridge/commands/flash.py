@@ -15,8 +15,9 @@ from . import options
 @click.command()
 @options.config
 @options.allow_list
+@options.key_files
 @click.option("--no-allow", is_flag=True, help="Remove the board's allow list.")
-@click.option("--settings-only", is_flag=True, help="Send only --config and --allow.")
+@click.option("--settings-only", is_flag=True, help="Send only --config, --allow and keys.")
 @options.port
 @click.option(
     "--drive",
@@ -30,6 +31,7 @@ from . import options
 def flash(
     config_file: Path | None,
     source: Source | None,
+    keys: dict[str, bytes],
     no_allow: bool,
     settings_only: bool,
     port: str | None,
@@ -41,13 +43,13 @@ def flash(
 ) -> None:
     """Put the bridge on a board, and check that it answers.
 
-    A board that runs MicroPython or CircuitPython keeps its settings and its allow list, unless it
-    is given new ones.
+    A board that runs MicroPython or CircuitPython keeps its settings, its allow list and its keys,
+    unless it is given new ones.
     """
     if source and no_allow:
         raise UserError("give --allow or --no-allow, not both")
-    if settings_only and not (config_file or source or no_allow):
-        raise UserError("--settings-only needs --config, --allow or --no-allow")
+    if settings_only and not (config_file or source or no_allow or keys):
+        raise UserError("--settings-only needs --config, --allow or --no-allow, or a key")
     config = options.settings(config_file) if config_file else None
     if source:
         source.precheck()
@@ -63,6 +65,7 @@ def flash(
         confirm=lambda warning: options.confirm(warning, yes),
         tell=lambda lines, removes: options.tell(lines, removes and not yes),
         progress=_progress,
+        keys=keys,
     )
     status = flashing.flash(board, job, port)
     problems = [f for f in doctor.examine(status) if f.name in status["faults"]]

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from .. import output
+from .. import keys, output
 from ..config import Config
 from ..errors import UserError
 from ..numbers import tags
@@ -130,6 +130,21 @@ def allow_list(command: Callable[..., Any]) -> Callable[..., Any]:
         return command(source=source_of(allow_file) if allow_file else None, **others)
 
     return allow(how_to_read(run))
+
+
+site_key = click.option("--site-key", type=FILE, help="The key that signs tags: 32 hex digits.")
+osdp_key = click.option("--osdp-key", type=FILE, help="The reader's OSDP key: 32 hex digits.")
+
+
+def key_files(command: Callable[..., Any]) -> Callable[..., Any]:
+    """--site-key and --osdp-key, as the command's argument `keys`: the files for the board."""
+
+    @functools.wraps(command)
+    def run(site_key: Path | None, osdp_key: Path | None, **others: Any) -> Any:
+        site, osdp = (keys.load(path) if path else None for path in (site_key, osdp_key))
+        return command(keys=keys.on_board(site, osdp), **others)
+
+    return site_key(osdp_key(run))
 
 
 def settings(path: Path | None) -> Config:

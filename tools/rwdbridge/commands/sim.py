@@ -20,6 +20,7 @@ from . import options
 @click.command()
 @options.config
 @options.allow_list
+@options.key_files
 @click.option("--tag", "ids", type=options.TAG, multiple=True, help="A tag to show. Repeatable.")
 @click.option(
     "--chip",
@@ -44,6 +45,7 @@ from . import options
 def sim(
     config_file: Path | None,
     source: Source | None,
+    keys: dict[str, bytes],
     ids: tuple[bytes, ...],
     chip: str | None,
     engine: str,
@@ -70,7 +72,7 @@ def sim(
         raise UserError("--replay brings its own module and tags; leave out --module and --chip")
     stage: scene.Scene = Replay(replay, config) if replay else scene.Suited(config, version, chip)
     shown = [stage.tag(uid) for uid in ids or stage.ids()]
-    with Rig(engine, config, stage.processor(shown[0]), allow=allow) as rig:
+    with Rig(engine, config, stage.processor(shown[0]), allow=allow, keys=keys) as rig:
         stage.set_up(rig, shown[0])
         if engine != "host":
             output.note("Booting the emulated chip, which can take a minute.")

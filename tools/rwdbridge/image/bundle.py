@@ -28,14 +28,17 @@ class _Flash(UserContext):
         return super().erase(cfg, block)
 
 
-def build(config: Config, allow: bytes | None, base: Path | None = None) -> bytes:
+def build(
+    config: Config, allow: bytes | None, base: Path | None = None, keys: Files | None = None
+) -> bytes:
     config.require_list(allow is not None)
     if base:
         with base.open("rb") as file:
             image = file.read(uf2.MOST_BYTES + 1)
     else:
         image = images.stock(config.board, "micropython")
-    return join(image, files.firmware("micropython") | files.stored(config.data, allow))
+    stored = (keys or {}) | files.stored(config.data, allow)
+    return join(image, files.firmware("micropython") | stored)
 
 
 def join(image: bytes, contents: Files) -> bytes:

@@ -10,6 +10,7 @@ import mpy_cross
 
 import bridge
 import microrwd
+import osdp_pd
 import wiegand
 from bridge import CONFIG_FILE, LIST_FILE
 
@@ -40,7 +41,7 @@ def firmware(runtime: str) -> Files:
     """
     other = "circuitpython" if runtime == "micropython" else "micropython"
     files = boards()
-    for package in (microrwd, wiegand, bridge):
+    for package in (microrwd, wiegand, osdp_pd, bridge):
         folder = Path(package.__path__[0])
         for path in sorted([*folder.rglob("*.py"), *folder.rglob("*.txt")]):
             name = path.relative_to(folder.parent).as_posix()

@@ -30,6 +30,7 @@ class Rig:
         processor: Processor | None = None,
         *,
         allow: bytes | None = None,
+        keys: files.Files | None = None,
         changed: dict[str, bytes | None] | None = None,
         flash: uf2.Pages | None = None,
         uptime_ms: int = 0,
@@ -37,7 +38,7 @@ class Rig:
         self.config = config = config or Config()
         self.pins: dict[str, tuple[int, int]] = config.values["pins"]
         code = files.boards() if engine == "host" else files.firmware(engine)
-        wanted = code | files.stored(config.data, allow) | (changed or {})
+        wanted = code | (keys or {}) | files.stored(config.data, allow) | (changed or {})
         on_board = {name: data for name, data in wanted.items() if data is not None}
         self.engine: Engine
         if engine == "host":

@@ -7,6 +7,7 @@ from collections import deque
 from collections.abc import Callable
 from pathlib import Path
 
+from bridge.port import Crypto
 from bridge.supervisor import Supervisor
 
 from ...image.files import Files
@@ -132,6 +133,11 @@ class HostPort:
 
     def board_led(self) -> Callable[[int], None]:
         return self.output(_BOARD_LED, 0)
+
+    def crypto(self) -> Crypto:
+        from ... import crypto
+
+        return crypto
 
     def read_console(self) -> int:
         return self.typed.popleft() if self.typed else -1

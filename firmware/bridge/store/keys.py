@@ -1,0 +1,35 @@
+"""A key file: 32 hex digits, and any lines that start with #. No error ever quotes it."""
+
+import errno
+
+from ..settings import text
+
+MAX_BYTES = 1024
+_DIGITS = 32
+
+
+def parse(data: bytes) -> bytes:
+    """The key. Raises ValueError."""
+    if len(data) > MAX_BYTES:
+        raise ValueError(f"it is longer than {MAX_BYTES} bytes, so it is not a key file")
+    lines = text.decode(data).lower().replace("\r", "\n").split("\n")
+    digits = " ".join(line for line in lines if not line.strip().startswith("#"))
+    for mark in ("0x", ":", "-", ",", ";", '"', "\xa0"):
+        digits = digits.replace(mark, " ")
+    digits = "".join(digits.split())
+    if digits.strip("0123456789abcdef"):
+        raise ValueError(f"a key is {_DIGITS} hex digits, and this has other characters")
+    if len(digits) != _DIGITS:
+        raise ValueError(f"a key is {_DIGITS} hex digits, and this has {len(digits)}")
+    return bytes.fromhex(digits)
+
+
+def read(path: str) -> "bytes | None":
+    """The file's bytes, if there is one."""
+    try:
+        with open(path, "rb") as file:
+            return file.read(MAX_BYTES + 1)
+    except OSError as error:
+        if error.errno != errno.ENOENT:
+            raise
+        return None

@@ -1,0 +1,10 @@
+"""An OSDP 2.2 reader, with Secure Channel. It does no I/O."""
+
+DEFAULT_KEY = bytes(range(0x30, 0x40))  # SCBK-D, which is public
+
+
+def is_weak(key: bytes) -> bool:
+    """One byte repeated, or bytes that count in equal steps, as the default key's do. So is a key
+    that repeats after eight bytes or fewer."""
+    steps = {(key[at + 1] - key[at]) & 0xFF for at in range(len(key) - 1)}
+    return len(steps) == 1 or any(key[shift:] == key[:-shift] for shift in range(2, 9))
