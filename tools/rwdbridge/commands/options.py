@@ -11,7 +11,7 @@ import click
 from .. import keys, output
 from ..config import Config
 from ..errors import UserError
-from ..numbers import tags
+from ..numbers import printed
 from ..people import allowlist, dates
 from ..people.controller import CONTROLLER
 from ..people.source import Source
@@ -23,12 +23,39 @@ if TYPE_CHECKING:
 FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 
 
+def read_tag(text: str) -> printed.Reading:
+    """An ID in hex or a whole label, after a note if it might have been meant otherwise."""
+    taken = printed.as_id(text)
+    if note := printed.note_on(text, taken, printed.readings(text)[1:2]):
+        lacks = " Settings that use more of the ID need it in hex."
+        output.note(note + ("" if taken.is_whole else lacks))
+    return taken
+
+
+def tag_to_show(text: str) -> bytes:
+    """For the simulator, where a label stands for an EM4100 whose first byte is 00."""
+    taken = read_tag(text)
+    return taken.tag if taken.is_whole else taken.tag.rjust(5, b"\0")
+
+
+def checked(read: Callable[[str], Any], option: str, text: str) -> Any:
+    """An option's text as `read` takes it, refused as click refuses any bad value."""
+    try:
+        return read(text)
+    except ValueError as error:
+        context = click.get_current_context()
+        raise click.BadParameter(str(error), context, param_hint=f"'--{option}'") from None
+
+
 class _TagId(click.ParamType):
     name = "hex"
 
+    def __init__(self, read: Callable[[str], bytes] = lambda text: read_tag(text).tag) -> None:
+        self._read = read
+
     def convert(self, value: Any, param: Any, ctx: Any) -> bytes:
         try:
-            return tags.parse(value)
+            return self._read(value)
         except ValueError as error:
             self.fail(str(error), param, ctx)
 
@@ -53,7 +80,7 @@ class _Condition(click.ParamType):
         return column.strip(), wanted
 
 
-TAG, NUMBER = _TagId(), _Number()
+TAG, TAG_TO_SHOW, NUMBER = _TagId(), _TagId(tag_to_show), _Number()
 
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 config = click.option("--config", "config_file", type=FILE, help="The settings, a config.json.")

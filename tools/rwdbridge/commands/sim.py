@@ -7,7 +7,6 @@ import click
 
 from .. import output
 from ..errors import UserError
-from ..numbers import tags
 from ..people.source import Source
 from ..sim import old_reader, scene, story
 from ..sim.models.processor import VERSIONS
@@ -21,7 +20,9 @@ from . import options
 @options.config
 @options.allow_list
 @options.key_files
-@click.option("--tag", "ids", type=options.TAG, multiple=True, help="A tag to show. Repeatable.")
+@click.option(
+    "--tag", "ids", type=options.TAG_TO_SHOW, multiple=True, help="A tag to show. Repeatable."
+)
 @click.option(
     "--chip",
     type=click.Choice(scene.CHIPS, False),
@@ -136,7 +137,7 @@ def _hold(rig: Rig, text: str, stage: scene.Scene) -> None:
         if text.startswith(old_reader.WORD):
             old_reader.send(rig, text)
             return
-        rig.module.tag = stage.tag(tags.parse(text)) if text else None
+        rig.module.tag = stage.tag(options.tag_to_show(text)) if text else None
     except ValueError as error:
         output.note(str(error))
         return

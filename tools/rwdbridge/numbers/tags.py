@@ -1,6 +1,8 @@
 """Tag IDs as people write them."""
 
 import re
+from functools import reduce
+from operator import xor
 
 from microrwd import identity_code
 from wiegand.encoder import Encoder, reorder
@@ -15,6 +17,13 @@ def hex_bytes(text: str) -> bytes:
 
 def parse(text: str) -> bytes:
     tag = hex_bytes(text)
+    if len(tag) == 6:  # serial readers such as the RDM6300 add the XOR of an EM4100's five bytes
+        if not reduce(xor, tag):
+            return tag[:5]
+        raise ValueError(
+            f'"{text[:40]}" is not a tag ID: its sixth byte is not the XOR of the other five; '
+            "give 8, 10, 14 or 32 hex digits"
+        )
     if len(tag) not in (4, 5, 7, 16):
         raise ValueError(
             f'"{text[:40]}" is not a tag ID: give 8, 10, 14 or 32 hex digits, such as 2C07539AB4'
@@ -46,4 +55,7 @@ def spellings(tag: bytes) -> dict[str, str]:
     }
     if len(tag) > 4:
         ways["whole ID, decimal"] = str(int.from_bytes(tag))
+    if len(tag) == 5:
+        mirrored = f"{reorder(tag, 'reverse_bits_in_bytes'):010x}"
+        ways["20 digits"] = "".join(f"{int(digit, 16):02}" for digit in mirrored)
     return ways

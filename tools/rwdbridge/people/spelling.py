@@ -1,19 +1,15 @@
 """One tag as a list or the command line spells it. Every refusal is a ValueError."""
 
 import re
-from functools import reduce
-from operator import xor
 
 from microrwd import identity_code
 
 from ..numbers import tags
+from ..numbers.printed import LABEL, PAIR, as_joined, as_pair, from_label, from_pair
 
 NUMBERS = ("hex", "printed", "printed8", "joined")
-PAIR = re.compile(r"(\d{1,3})\s*[,:/ -]\s*(\d{1,5})", re.ASCII)
-LABEL = re.compile(r"(\d{10})\s+(\d{3})\s*[,.]\s*(\d{5})", re.ASCII)
 _SCIENTIFIC = re.compile(r"\d([.,]\d+)?e[+-]\d+|\d[.,]\d+e\d+", re.IGNORECASE)
 _LOW_24_BITS = re.compile("0x[0-9a-f]{6}", re.IGNORECASE)  # as `allow show` writes them
-_JOINED_CARD = 100_000  # the card has the last five digits
 
 
 def clean(cell: str) -> str:
@@ -53,14 +49,6 @@ def several(cell: str) -> list[str]:
     return parts if whole else [cell]
 
 
-def as_joined(cell: str) -> tuple[int, int] | None:
-    """The facility and card, if the cell can be the two side by side."""
-    if not re.fullmatch("[0-9]{6,8}", cell):
-        return None
-    facility, card = divmod(int(cell), _JOINED_CARD)
-    return (facility, card) if facility < 256 and card < 65_536 else None
-
-
 def require_digits_kept(cell: str) -> None:
     if _SCIENTIFIC.fullmatch(cell):
         raise ValueError(
@@ -76,18 +64,18 @@ def read(cell: str, numbers: str | None) -> bytes:
     require_digits_kept(cell)
     if _LOW_24_BITS.fullmatch(cell):
         return tags.hex_bytes(cell)
-    if label := LABEL.fullmatch(cell):
-        return _from_label(*map(int, label.groups()))
+    if code := from_label(cell):
+        return code
     if numbers is None and (cell.isdigit() or PAIR.fullmatch(cell)):
         # Real IDs in hex are often all digits, but a guess would admit strangers without a word.
         raise ValueError(f"{cell[:40]} could be hex or decimal.\n{_advice(cell)}")
     if numbers in (None, "hex") or cell.lower().startswith("0x"):
         return _from_hex(cell)
-    if (pair := PAIR.fullmatch(cell)) and int(pair[1]) < 256 and int(pair[2]) < 65_536:
-        return _from_pair(int(pair[1]), int(pair[2]))
+    if pair := as_pair(cell):
+        return from_pair(*pair)
     if numbers == "joined":
         if joined := as_joined(cell):
-            return _from_pair(*joined)
+            return from_pair(*joined)
         raise ValueError(
             f'"{cell[:40]}" is not a facility up to 255 joined to a five-digit card up to 65535, '
             "such as 08339604"
@@ -100,29 +88,10 @@ def read(cell: str, numbers: str | None) -> bytes:
     return int(cell).to_bytes(width)
 
 
-def _from_pair(facility: int, card: int) -> bytes:
-    return ((facility << 16) | card).to_bytes(3)
-
-
-def _from_label(number: int, facility: int, card: int) -> bytes:
-    if number >> 32 or divmod(number & 0xFFFFFF, 1 << 16) != (facility, card):
-        raise ValueError(
-            f"{number:010} and {facility:03},{card:05} are not the same tag; check its label"
-        )
-    return number.to_bytes(4)
-
-
 def _from_hex(cell: str) -> bytes:
     if PAIR.fullmatch(cell):
         raise ValueError(f"{cell} is a facility and card, which need --numbers printed")
-    tag = tags.hex_bytes(cell)
-    if len(tag) == 6:  # serial readers such as the RDM6300 add the XOR of an EM4100's five bytes
-        if reduce(xor, tag):
-            raise ValueError(
-                f'"{cell[:40]}" is not a tag ID: its sixth byte is not the XOR of the other five'
-            )
-        return tag[:5]
-    return entry(tag if len(tag) in (4, 5, 7) else tags.parse(cell))
+    return entry(tags.parse(cell))
 
 
 def _advice(cell: str) -> str:
