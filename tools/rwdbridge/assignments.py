@@ -65,8 +65,20 @@ def apply(given: Given, words: Iterable[str]) -> Given:
 def command_for(answer: Given) -> str:
     """The shell's line that makes a bridge follow one of `identify`'s answers."""
     cleared = {name: "default" for name in ASSUMED_BY_IDENTIFY if name not in answer}
-    words = [f"{name}={value}" for name, value in (answer | cleared).items()]
-    return shlex.join(["rwdbridge", "config", "set", *words])
+    return shlex.join(["rwdbridge", "config", "set", *words_for(answer | cleared)])
+
+
+def words_for(given: Given) -> list[str]:
+    """As KEY=VALUE, without the quotation marks on which shells disagree."""
+    words = []
+    for name, value in given.items():
+        if isinstance(value, dict):
+            words += words_for({f"{name}.{key}": item for key, item in value.items()})
+        elif isinstance(value, list):
+            words.append(f"{name}={','.join(map(str, value)) or 'default'}")
+        else:
+            words.append(f"{name}={value}")
+    return words
 
 
 def _number(text: str) -> Any:

@@ -1,124 +1,200 @@
 """Which settings make a controller show the number that the old system shows?"""
 
-import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from wiegand.encoder import BYTE_ORDERS, Encoder
-from wiegand.layout import Layout
-
-from . import frames, tags
+from . import frames, printed, shown, tags
+from .printed import Reading
+from .rules import Rule, rules
 
 MAX_PAIRS = 20
-_NARROWEST = 16  # a format with fewer bits of the tag would match by chance
-_ORDERS = dict(
-    zip(
-        BYTE_ORDERS,
-        ("", ", bytes reversed", ", bits reversed within each byte", ", all bits reversed"),
-        strict=True,
-    )
-)
+_NEAR = 10  # a rule that costs no more than this above another is a serious rival
+_READING_COSTS = {"printed": 1, "printed8": 8, "joined": 9, "decimal": 8}  # if it can be hex too
+_PROBES = (b"\xff" * 16, bytes.fromhex("9d3be6a1c5f2879b4ed0a7135c68f1b2"))  # any other tags
+_ONE_FACILITY = "one tag cannot show that the facility is the same for all"
+_ONE_TAG = "one tag can fit this rule by chance"
+_RIVAL = "another rule fits too, and gives other tags other numbers"
+_EITHER = "it also fits with the tag read another way, under other settings"
+_UNSEEN = "the number says nothing of the facility or of the frame's length"
+_CURES = {
+    _ONE_FACILITY: "Check it with a second tag, from another batch if you can.",
+    _ONE_TAG: "Check it with a second tag, from another batch if you can.",
+    _RIVAL: "Check it with {another} tag, from another batch if you can, or take the answer with "
+    "the number of bits that the controller is set for.",
+    _EITHER: "Put 0x before an ID in hex, or give the number on the tag as --printed. "
+    "Then check it with {another} tag.",
+    _UNSEEN: "Look up the facility and the number of bits that the controller is set for, "
+    "and check it with {another} tag.",
+}
 
 
-class _View(NamedTuple):
-    """One way for a system to show a frame."""
+class Findings(NamedTuple):
+    matches: list[dict[str, Any]]  # simplest first
+    advice: str  # what to do if the first is unproven or there is none; otherwise empty
 
-    cost: int  # how unusual it is
-    words: str
-    base: int
-    facility: int | None = None  # set, in place of the tag's bits
+
+class _Pair(NamedTuple):
+    readings: list[Reading]
+    numbers: shown.Meanings
+
+
+class _Fit(NamedTuple):
+    cost: float
+    rule: Rule
+    view: shown.View
+    readings: tuple[Reading, ...]  # the one that fitted, of each tag
+
+
+def find(pairs: list[tuple[str, str]], is_printed: bool = False) -> Findings:
+    """For typed pairs of a tag and its shown number. A tag that can be read in several ways is
+    tried in each, but with `is_printed` never as hex. Raises ValueError for a bad text."""
+    _require_count(pairs)
+    read = printed.as_printed if is_printed else printed.readings
+    given = [_Pair(read(tag), shown.meanings(text)) for tag, text in pairs]
+    if not (matches := _matches(given)):
+        return Findings([], _why_not(given))
+    doubt, another = matches[0]["doubt"], "a second" if len(pairs) == 1 else "one more"
+    cure = _CURES.get(doubt, "").format(another=another)
+    return Findings(matches, cure and f"The first answer is unproven. {cure}")
 
 
 def identify(pairs: list[tuple[bytes, str]]) -> list[dict[str, Any]]:
-    """The settings that give every pair of a tag and its shown number, commonest first."""
-    if not 0 < len(pairs) <= MAX_PAIRS:
-        raise ValueError(f"give 1 to {MAX_PAIRS} tags, each with the number that is shown for it")
-    shown = [(tag, _groups(text)) for tag, text in pairs]
-    found = []
-    for rank, layout in enumerate(frames.layouts()):
-        room = layout.width("facility") + layout.width("card")
-        if room < _NARROWEST or layout.name == "actatek26":
-            continue
-        for order_rank, order in enumerate(BYTE_ORDERS):
-            encoder = Encoder(layout, order)
-            views = set.intersection(*(set(_views(encoder, layout, *pair)) for pair in shown))
-            if views:
-                view = min(views, key=lambda view: view[:3])
-                cost = view.cost + 6 * order_rank + min(rank, 20) + rank / 100
-                found.append((cost, _match(layout, order, view, pairs[0][0])))
-    return [match for _, match in sorted(found, key=lambda entry: entry[0])]
+    """The settings that give every pair of a tag and its shown number, simplest first."""
+    return _matches(_of_ids(pairs))
 
 
 def why_not(pairs: list[tuple[bytes, str]]) -> str:
     """What to tell someone for whom `identify` has found nothing."""
-    if identify([(bytes(byte ^ 0xFF for byte in tag), text) for tag, text in pairs]):
+    return _why_not(_of_ids(pairs))
+
+
+def _require_count(pairs: list[Any]) -> None:
+    if not 0 < len(pairs) <= MAX_PAIRS:
+        raise ValueError(f"give 1 to {MAX_PAIRS} tags, each with the number that is shown for it")
+
+
+def _of_ids(pairs: list[tuple[bytes, str]]) -> list[_Pair]:
+    _require_count(pairs)
+    return [_Pair([Reading(tag)], shown.meanings(text)) for tag, text in pairs]
+
+
+def _why_not(pairs: list[_Pair]) -> str:
+    def inverted(reading: Reading) -> Reading:
+        return reading._replace(known=bytes(byte ^ 0xFF for byte in reading.known))
+
+    if _fits([pair._replace(readings=list(map(inverted, pair.readings))) for pair in pairs]):
         return "Nothing fits, but it would with every bit inverted: D0 and D1 are swapped."
+    check = "Is the tag's ID in hex, as `rwdbridge monitor` shows it?\nIf so, the"
+    if not all(pair.readings[0].is_whole for pair in pairs):
+        check = (
+            "A label lacks the ID's first bytes, which some systems use: try the ID that "
+            "`rwdbridge monitor` shows.\nOr the"
+        )
+    elif len(pairs) > 1 and all(_fits([pair]) for pair in pairs):
+        check = "Each tag fits alone, but no one rule gives them all: check the numbers.\nOr the"
     return (
-        "Nothing fits. Is the tag's ID in hex, as `rwdbridge monitor` shows it?\n"
-        "If so, the system may be showing a number of its own: look in its log for the card's."
+        f"Nothing fits. {check} system may be showing a number of its own: look in its log for "
+        "the card's.\nThe allow list can give each tag any number: "
+        "`rwdbridge allow add TAG --card N --facility N`."
     )
 
 
-def _groups(text: str) -> list[str]:
-    """One number, or a facility and a card; or hex in bytes, which is one number again."""
-    groups = [group for group in re.split(r"[\s,:/.;-]+", text.lower()) if group]
-    if len(groups) > 2:
-        groups = ["".join(group.removeprefix("0x") for group in groups)]
-    if (
-        not groups
-        or len(text) > 100
-        or not all(re.fullmatch("(0x)?[0-9a-f]+h?", g) for g in groups)
-    ):
-        raise ValueError(
-            f'"{text[:40]}" is not a number: give decimal or hex, or facility and card, as 83,39604'
+def _fits(pairs: list[_Pair]) -> list[_Fit]:
+    sizes = {len(pair.readings[0].tag) for pair in pairs}
+    found = []
+    for rule in rules(sizes):
+        fits = list(_fits_of(rule, pairs))
+        if not fits and not rule.takes:
+            for facility in _facilities(rule, pairs[0]):
+                fixed = _fits_of(rule.with_facility(facility), pairs)
+                fits += [fit for fit in fixed if fit.view.way != shown.CARD_ALONE]
+        found += sorted(fits, key=lambda fit: fit.cost)[:1]
+    return sorted(found, key=lambda fit: fit.cost)
+
+
+def _facilities(rule: Rule, pair: _Pair) -> Iterator[int]:
+    for reading in pair.readings:
+        (frame,) = tags.frames(rule.encoder(), reading.tag)
+        card = frames.unpack(rule.layout, frame)["card"]
+        yield from shown.facilities(rule.layout, pair.numbers, card)
+
+
+def _views(rule: Rule, reading: Reading) -> dict[shown.View, shown.Numbers]:
+    layout = rule.read_as or rule.layout
+    is_short = max(rule.config.get("id_bytes", [0])) >= len(reading.tag)
+    sent = None if is_short else reading.frames(rule.encoder())
+    return shown.views(layout, frames.unpack(layout, sent[0])) if sent else {}
+
+
+def _fits_of(rule: Rule, pairs: list[_Pair]) -> Iterator[_Fit]:
+    """One system shows every tag in the same way."""
+    fitting: list[dict[shown.View, Reading]] = []
+    for pair in pairs:
+        fitting.append({})
+        for reading in pair.readings:
+            for view, numbers in _views(rule, reading).items():
+                if numbers in pair.numbers.get(view.base, ()):
+                    fitting[-1].setdefault(view, reading)
+        if not fitting[-1]:
+            return
+    for view in fitting[0]:
+        if all(view in views for views in fitting):
+            readings = tuple(views[view] for views in fitting)
+            guess = max(
+                0 if reading == pair.readings[0] else _READING_COSTS.get(reading.way, 0)
+                for reading, pair in zip(readings, pairs, strict=True)
+            )
+            yield _Fit(rule.cost + view.cost + guess, rule, view, readings)
+
+
+def _forecast(fit: _Fit) -> list[tuple[str, shown.Numbers]]:
+    """What the system would show for other tags. Two fits that agree in this are one rule."""
+    sizes = sorted({len(reading.tag) for reading in fit.readings})
+    others = [Reading(probe[:size]) for probe in _PROBES for size in sizes]
+    return [(fit.view.base, _views(fit.rule, other)[fit.view]) for other in others]
+
+
+def _doubt(fit: _Fit, rivals: list[_Fit]) -> str:
+    """`rivals` fit as well, and disagree with it about other tags."""
+    is_alone = len({reading.tag for reading in fit.readings}) == 1
+    if is_alone and "facility" in fit.rule.config:
+        return _ONE_FACILITY
+    if is_alone and fit.rule.takes:
+        return _ONE_TAG
+    serious = [
+        rival
+        for rival in rivals
+        # Tags of one batch share their first bytes, which then look just like a fixed facility.
+        if rival.cost < fit.cost + _NEAR or (fit.rule.takes and "facility" in rival.rule.config)
+    ]
+    if any(rival.readings != fit.readings for rival in serious):
+        return _EITHER
+    if fit.view.way == shown.CARD_ALONE and fit.rule.layout.width("facility"):
+        return _UNSEEN
+    return _RIVAL if serious else ""
+
+
+def _matches(pairs: list[_Pair]) -> list[dict[str, Any]]:
+    fits = _fits(pairs)
+    forecasts = [(fit.readings, _forecast(fit)) for fit in fits]
+    matches = []
+    for fit, forecast in zip(fits, forecasts, strict=True):
+        rivals = [rival for rival, other in zip(fits, forecasts, strict=True) if other != forecast]
+        rule, first, doubt = fit.rule, fit.readings[0], _doubt(fit, rivals)
+        read_as = [
+            {"way": reading.way, "tag": tags.show(reading.known)}
+            | {"note": "" if pair.readings == [Reading(reading.known)] else reading.in_words()}
+            for reading, pair in zip(fit.readings, pairs, strict=True)
+        ]
+        matches.append(
+            {
+                "config": rule.config,
+                "reason": f"{rule.in_words(len(first.tag))}, shown as {fit.view.in_words()}",
+                "bits": rule.layout.bits,
+                "frames": first.frames(rule.encoder()),
+                "unproven": bool(doubt),
+                "doubt": doubt,
+                "read_as": read_as,
+            }
         )
-    return groups
-
-
-def _number(text: str, base: int) -> int | None:
-    if base == 10:
-        return int(text) if text.isdigit() else None
-    return int(text.removesuffix("h"), 16) if re.fullmatch("(0x)?[0-9a-f]+h?", text) else None
-
-
-def _views(encoder: Encoder, layout: Layout, tag: bytes, groups: list[str]) -> Iterator[_View]:
-    values = frames.unpack(layout, tags.frames(encoder, tag)[0])
-    facility, card = values.get("facility"), values["card"]
-    card_bits, facility_bits = layout.width("card"), layout.width("facility")
-    for base, cost in ((10, 0), (16, 2)):
-        numbers = [_number(group, base) for group in groups]
-        whole = _number("".join(groups), base) if len(groups) == 1 or base == 16 else None
-        if whole == card and card_bits >= _NARROWEST:
-            yield _View(cost, "the card number", base)
-        if facility is None:
-            continue
-        if whole == ((facility << card_bits) | card):
-            yield _View(cost, "facility and card as one number", base)
-        splits: list[tuple[Any, ...]] = (
-            [(numbers[0], numbers[1], "facility and card")] if len(groups) == 2 else []
-        )
-        if whole is not None and base == 10:
-            digits = len(str((1 << card_bits) - 1))
-            splits.append((*divmod(whole, 10**digits), "facility and card side by side"))
-            if whole == int(f"{facility}{card}"):
-                splits.append((facility, card, "facility and card side by side"))
-        for first, second, words in splits:
-            if second != card or first is None:
-                continue
-            if first == facility:
-                yield _View(cost, words, base)
-            if not first >> facility_bits and (first or len(groups) == 2):
-                yield _View(cost + 40, words, base, first)
-
-
-def _match(layout: Layout, order: str, view: _View, tag: bytes) -> dict[str, Any]:
-    config: dict[str, Any] = {"format": layout.name}
-    config |= {"byte_order": order} if order != "normal" else {}
-    fixed = {} if view.facility is None else {"facility": view.facility}
-    bits = layout.width("card") + (0 if fixed else layout.width("facility"))
-    end = "first" if layout.name.startswith("rwd") and bits < 32 else "low"
-    reason = f"the tag's {end} {min(bits, 8 * len(tag))} bits{_ORDERS[order]}"
-    reason += f", with facility {view.facility}" if fixed else ""
-    reason += f", shown as {view.words}" + (" in hex" if view.base == 16 else "")
-    sent = tags.frames(Encoder(layout, order, **fixed), tag)
-    return {"config": config | fixed, "reason": reason, "bits": layout.bits, "frames": sent}
+    return matches
