@@ -1,25 +1,31 @@
-import json
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import click
 
+from wiegand.encoder import BYTE_ORDERS
 from wiegand.layout import Layout
 
 from .. import assignments, output
 from ..config import Config
 from ..errors import UserError
-from ..numbers import finder, frames, tags
+from ..numbers import frames, logged, printed
 from . import options
+from .identify import identify as identify  # it is one of this file's public names
 
 _LETTERS = frames.LETTERS | {"even": "E", "odd": "O", "one": "1", "zero": "0"}
 _COLOURS = {"facility": "cyan", "card": "green", "even": "yellow", "odd": "yellow"}
-_HINTS = {
+_CAUSES = {
     "swapped": "if D0 and D1 are swapped",
     "lost_zero": "if the receiver dropped leading zeros ({zeros})",
     "parity": "but the parity fails, so a bit is wrong",
+    "decimal": "parity holds, read as decimal",
+    "preamble": "parity holds without HID's preamble",
+    "zeros_before": "parity holds without the {zeros} zeros in front",
+    "zeros_after": "parity holds without the {zeros} zeros at the end",
+    "stripped": "if the parity bits were left out",
 }
-_SHOWN = 8  # of identify's answers
 
 
 @click.command()
@@ -101,36 +107,58 @@ def _bit_map(layout: Layout) -> Iterator[str]:
 @click.command()
 @options.config
 @click.option("--format", "name", metavar="NAME", help="In place of the settings' format.")
-@click.option("--tag", type=options.TAG, help="A tag's ID, which is cut to fit.")
+@click.option("--tag", metavar="HEX", help="A tag's ID, which is cut to fit.")
+@click.option("--printed", "label", metavar="N", help="The decimal number printed on a tag.")
 @click.option("--card", type=options.NUMBER, help="The card number.")
 @click.option("--pin", type=options.NUMBER, help="A PIN.")
 @click.option("--face", type=options.NUMBER, help="A face's number.")
 @click.option("--facility", type=options.NUMBER, help="In place of the settings' facility.")
 @click.option("--issue", type=options.NUMBER, help="In place of the settings' issue.")
 @click.option("--oem", type=options.NUMBER, help="In place of the settings' OEM code.")
+@click.option(
+    "--byte-order", type=click.Choice(BYTE_ORDERS, False), help="In place of the settings' order."
+)
+@click.option("--id-bytes", metavar="0,3,4", help="In place of the settings' bytes of the ID.")
 @options.as_json
 def encode(
     config_file: Path | None,
     name: str | None,
-    tag: bytes | None,
+    tag: str | None,
+    label: str | None,
     card: int | None,
     pin: int | None,
     face: int | None,
+    id_bytes: str | None,
     as_json: bool,
-    **fixed: int | None,
+    **changes: Any,
 ) -> None:
     """Show the frames for a tag, a card number, a PIN or a face."""
-    kind, value = options.one_of(tag=tag, card=card, pin=pin, face=face)
-    encoder = Config.load(config_file).changed(format=name, **fixed).encoder
-    sent = tags.frames(encoder, tag) if tag else getattr(encoder, kind)(value)
+    kind, value = options.one_of(tag=tag, card=card, pin=pin, face=face, printed=label)
+    reading = None
+    if kind in ("tag", "printed"):
+        read = options.read_tag if kind == "tag" else _read_printed
+        reading = options.checked(read, kind, value)
+    if id_bytes is not None:
+        changes["id_bytes"] = assignments.value_of("id_bytes", id_bytes)
+    encoder = Config.load(config_file).changed(format=name, **changes).encoder
+    if kind == "pin" and encoder.pins:
+        encoder = encoder.pins
+        if name or changes["facility"] is not None:
+            output.note("Note: the settings' pin_format and pin_facility come first for a PIN.")
+    sent = reading.frames(encoder) if reading else getattr(encoder, kind)(value)
+    if sent is None:
+        raise UserError(
+            "these settings use more of the ID than that number holds.\n"
+            "Give the whole ID as --tag, in hex as `rwdbridge monitor` shows it."
+        )
     fields = [frames.unpack(encoder.layout, frame) for frame in sent] if encoder.layout else []
     result = {"frames": sent, "fields": fields}
     lines = [f"{frame}  {frames.in_words(seen)}" for frame, seen in zip(sent, fields, strict=True)]
     lines = lines or ["The output is off: no frames are sent."]
     if face is not None and len(fields) == 1 and fields[0]["card"] != face:
         lines.append("The template has cut the face's number to its low bits.")
-    if tag:
-        result["written"] = written = tags.spellings(tag)
+    if reading:
+        result["written"] = written = reading.spellings()
         lines += [
             "",
             "This tag is commonly written as:",
@@ -139,61 +167,47 @@ def encode(
     output.report(as_json, result, lines)
 
 
+def _read_printed(text: str) -> printed.Reading:
+    taken, *others = printed.as_printed(text)
+    if note := printed.note_on(text, taken, others):
+        output.note(note)
+    return taken
+
+
 @click.command()
 @click.argument("frame", nargs=-1, required=True)
 @click.option("--bits", "--length", "length", type=int, help="The frame's length, if it is in hex.")
+@click.option("--decimal", is_flag=True, help="FRAME is a decimal number.")
 @options.config
 @options.as_json
 def decode(
-    frame: tuple[str, ...], length: int | None, config_file: Path | None, as_json: bool
+    frame: tuple[str, ...],
+    length: int | None,
+    decimal: bool,
+    config_file: Path | None,
+    as_json: bool,
 ) -> None:
-    """List the formats that FRAME can be: bits, or hex with --bits.
+    """List the formats that FRAME can be: bits, or hex or decimal with --bits.
 
-    With --config, its format or template is tried first.
+    With --config, its format or template is tried first, and its PINs are known.
     """
-    bits = frames.parse("".join(frame), length)
-    own = Config.load(config_file).encoder.layout if config_file else None
-    found = frames.decode(bits, own)
+    encoder = Config.load(config_file).encoder if config_file else None
+    found = logged.decode("".join(frame), length, decimal, encoder)
+    if found["base"] == "hex" and frames.bare("".join(frame)).isdigit():
+        output.note("Note: the frame was read as hex. If it is decimal, give --decimal.")
     rows = [
-        (m["format"], frames.in_words(m["fields"]), "parity holds" if m["checked"] else "no parity")
-        for m in found["matches"]
+        (m["format"], frames.in_words(m["fields"]), _verdict(m))
+        for m in found["matches"] + found["hints"]
     ]
-    rows += [
-        (m["format"], frames.in_words(m["fields"]), _HINTS[m["cause"]].format(**m))
-        for m in found["hints"]
-    ]
-    heading = f"{len(bits)} bits: {bits}" + (
-        "" if found["matches"] else "\nNo format fits it as it is."
-    )
-    output.report(as_json, {"frame": bits, **found}, [heading, *output.table(rows, "  ")])
+    heading = f"{len(found['frame'])} bits: {found['frame']}"
+    heading += " (read as decimal)" if found["base"] == "decimal" else ""
+    heading += "" if found["matches"] else "\nNo format fits it as it is."
+    output.report(as_json, found, [heading, *output.table(rows, "  ")])
 
 
-@click.command()
-@click.option("--tag", type=options.TAG, multiple=True, required=True, help="A tag's ID.")
-@click.option(
-    "--shown", multiple=True, required=True, help="What the existing system shows for it."
-)
-@click.option("--all", "show_all", is_flag=True, help=f"List more than the first {_SHOWN}.")
-@options.as_json
-def identify(tag: tuple[bytes, ...], shown: tuple[str, ...], show_all: bool, as_json: bool) -> None:
-    """Find the settings that give the number an existing system shows.
-
-    Repeat --tag and --shown to narrow the answer.
-    """
-    if len(tag) != len(shown):
-        raise UserError("give one --shown for each --tag")
-    pairs = list(zip(tag, shown, strict=True))
-    matches = [
-        m | {"command": assignments.command_for(m["config"])} for m in finder.identify(pairs)
-    ]
-    listed = matches if show_all else matches[:_SHOWN]
-    rows = output.table(
-        [(json.dumps(m["config"]), f"{m['bits']} bits: {m['reason']}") for m in listed]
-    )
-    lines = [
-        line for row, m in zip(rows, listed, strict=True) for line in (row, f"  {m['command']}")
-    ]
-    if len(listed) < len(matches):
-        lines.append(f"And {len(matches) - len(listed)} rarer ones: add a second tag, or --all.")
-    lines += ["", "The line under an answer applies it, and keeps the bridge's other settings."]
-    output.report(as_json, {"matches": matches}, lines if matches else finder.why_not(pairs))
+def _verdict(match: dict[str, Any]) -> str:
+    if "cause" in match:
+        return _CAUSES[match["cause"]].format(**match)
+    if "key" in match["fields"]:
+        return "a key press"
+    return "parity holds" if match["checked"] else "no parity"

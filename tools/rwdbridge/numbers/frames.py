@@ -1,9 +1,11 @@
 """Reading frames, as a controller does: the reverse of wiegand.layout."""
 
 import re
+from collections.abc import Mapping
 from typing import Any
 
 from wiegand import MAX_BITS, catalogue
+from wiegand.encoder import key_burst
 from wiegand.layout import Layout
 
 LETTERS = {"facility": "F", "card": "D", "issue": "I", "oem": "M", "type": "C", "terminal_id": "T"}
@@ -24,6 +26,7 @@ _COMMONEST = [
     "actatek40",
 ]
 _MOST_LOST_ZEROS = 12
+_KEYS = "0123456789*#ABCD"
 
 
 def layouts() -> list[Layout]:
@@ -31,6 +34,15 @@ def layouts() -> list[Layout]:
     names = [row[0] for row in catalogue.rows()] + [f"rwd{bits}" for bits in range(34, 3, -2)]
     found = map(catalogue.find, dict.fromkeys(_COMMONEST + names))
     return [layout for layout in found if layout]
+
+
+def is_common(name: str) -> bool:
+    return name in _COMMONEST
+
+
+def is_filler(name: str) -> bool:
+    """There is an rwdN for every even length, and a quarter of all frames pass its parity."""
+    return name.startswith("rwd") and not is_common(name)
 
 
 def facts(name: str) -> dict[str, str]:
@@ -62,7 +74,7 @@ def holds(layout: Layout, frame: str) -> bool:
     return len(frame) == layout.bits and layout.pack(unpack(layout, frame)) == frame
 
 
-def in_words(values: dict[str, int]) -> str:
+def in_words(values: Mapping[str, object]) -> str:
     return ", ".join(f"{field} {value}" for field, value in values.items())
 
 
@@ -82,9 +94,14 @@ def roles(layout: Layout) -> list[str]:
     return found
 
 
+def bare(text: str) -> str:
+    """A typed frame without the marks that group its digits."""
+    return re.sub(r"[\s:._|-]", "", text.lower())
+
+
 def parse(text: str, length: int | None = None) -> str:
     """Bits, or hex with a length: the frame is then the number's low bits."""
-    digits = re.sub(r"[\s:._|-]", "", text.lower())
+    digits = bare(text)
     binary = digits.removeprefix("0b")
     if length is not None and not 0 < length <= MAX_BITS:
         raise ValueError(f"a frame has 1 to {MAX_BITS} bits")
@@ -99,6 +116,21 @@ def parse(text: str, length: int | None = None) -> str:
     return f"{int(digits, 16):0{length}b}"
 
 
+def match(layout: Layout, frame: str) -> dict[str, Any]:
+    found = {"format": layout.name, "checked": bool(layout.rules), "frame": frame}
+    return found | {"fields": unpack(layout, frame)}
+
+
+def _key_presses(frame: str) -> list[dict[str, Any]]:
+    """Each is named by its keypad_mode."""
+    bits = len(frame)
+    return [
+        {"format": f"{bits}bit", "checked": bits == 8, "frame": frame, "fields": {"key": key}}
+        for code, key in enumerate(_KEYS)
+        if bits in (4, 8) and key_burst(code, bits) == frame
+    ]
+
+
 def decode(frame: str, own: Layout | None = None) -> dict[str, list[dict[str, Any]]]:
     """`matches` are the formats that can give the frame. `hints` are those with parity that could
     give it through swapped wires, or a wrong bit, or if its leading zeros were dropped."""
@@ -107,14 +139,15 @@ def decode(frame: str, own: Layout | None = None) -> dict[str, list[dict[str, An
 
     def fitting(bits: str, **extra: Any) -> list[dict[str, Any]]:
         return [
-            {"format": layout.name, "checked": bool(layout.rules), "frame": bits}
-            | {"fields": unpack(layout, bits)}
-            | extra
+            match(layout, bits) | extra
             for layout in known
             if holds(layout, bits) and (not extra or layout.rules and not holds(layout, frame))
         ]
 
-    matches = sorted(fitting(frame), key=lambda match: not match["checked"])
+    matches = sorted(fitting(frame), key=lambda found: not found["checked"])
+    if keys := _key_presses(frame):
+        is_own = own and holds(own, frame)
+        return {"matches": matches + keys if is_own else keys + matches, "hints": []}
     hints = fitting(frame.translate(str.maketrans("01", "10")), cause="swapped")
     hints += fitting("0" + frame, cause="lost_zero", zeros=1)
     commonest = next((f for f in known if f.bits == len(frame) and f.name[:3] != "rwd"), None)
@@ -122,6 +155,8 @@ def decode(frame: str, own: Layout | None = None) -> dict[str, list[dict[str, An
         fields = unpack(commonest, frame)
         hints = [{"format": commonest.name, "frame": frame, "fields": fields, "cause": "parity"}]
     for zeros in range(2, _MOST_LOST_ZEROS + 1):
-        if not matches and not hints:
-            hints = fitting("0" * zeros + frame, cause="lost_zero", zeros=zeros)
-    return {"matches": matches, "hints": hints}
+        names = [found["format"] for found in matches + hints]
+        if all(is_filler(name) and not (own and own.name == name) for name in names):
+            longer = fitting("0" * zeros + frame, cause="lost_zero", zeros=zeros)
+            hints += [found for found in longer if not names or is_common(found["format"])]
+    return {"matches": matches, "hints": sorted(hints, key=lambda h: is_filler(h["format"]))}
