@@ -1,5 +1,16 @@
-"""An OSDP 2.2 reader, with Secure Channel. It does no I/O."""
+"""An OSDP 2.2 reader, with Secure Channel. It does no I/O: bytes and time in, bytes out.
 
+    device = Device(Reader(identity), encrypt, decrypt, challenge, keep, key=key)
+    device.reader.report = card("00101001110011010101101001")
+    while True:
+        send(device.step(elapsed_ms, received))
+        green(device.reader.lights[0].value == GREEN)
+
+packet.py has the packets, secure.py Secure Channel, commands.py the reader's commands, and
+device.py the rules that join them.
+"""
+
+BAUDS = (9600, 19200, 38400, 57600, 115200)
 DEFAULT_KEY = bytes(range(0x30, 0x40))  # SCBK-D, which is public
 
 
