@@ -9,6 +9,7 @@ import sys
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 
+import bus
 import click
 import measures
 import sending
@@ -20,6 +21,7 @@ PARTS: dict[str, Callable[..., Iterator[Figure]]] = {
     "growth": measures.growth,  # the longest goes first
     "sending": sending.sending,
     "editing": sending.editing,
+    "osdp": bus.osdp,
     "timing": measures.timing,
     "latency": measures.latency,
     "arrival": measures.arrival,
@@ -47,7 +49,7 @@ def measure(part: str, runtime: str, presentations: int) -> bool:
 def main(runtimes: tuple[str], parts: tuple[str], presentations: int, jobs: int | None) -> None:
     with ProcessPoolExecutor(jobs) as pool:
         runs = [pool.submit(measure, part, r, presentations) for part in parts for r in runtimes]
-    sys.exit(not all(run.result() for run in runs))
+    sys.exit(not all([run.result() for run in runs]))  # noqa: C419 (or a miss would hide an error)
 
 
 if __name__ == "__main__":

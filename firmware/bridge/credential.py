@@ -7,6 +7,8 @@ if TYPE_CHECKING:
 # Sources
 ANTENNA, KEYPAD, CONSOLE, SIGNAL = "antenna", "keypad", "console", "signal"
 
+KEYS = "0123456789*#ABCD"  # in the order of their values
+
 # Any later, a credential would open the door for whoever comes next. It is 3 s, less the time
 # that a turn of the loop can take.
 STALE_MS = 2950

@@ -1,4 +1,4 @@
-"""When the loop sleeps, and when it collects garbage. Nothing else decides either."""
+"""When the loop sleeps, and when it collects garbage. On an OSDP bus, pace_osdp.py has a say."""
 
 from microrwd.commands import LONGEST_ID_REPLY
 

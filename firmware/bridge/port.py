@@ -23,6 +23,15 @@ class Crypto(Protocol):
         """The RP2040 has no true generator, so these bytes alone are not fit for a secret."""
 
 
+class Shelf(Protocol):
+    """Small records that outlast a power cut. No two names start with the same letter."""
+
+    def read(self, name: str) -> bytes:
+        """Nothing if there is no such record."""
+
+    def write(self, name: str, data: bytes) -> None: ...
+
+
 class Port(Protocol):
     runtime: str
     root: str  # of the file system, ending in a slash
@@ -47,7 +56,12 @@ class Port(Protocol):
         """With `spare`, D0 and D1 are the sender's and are left as they are. The runtime may then
         claim that unused GPIO as an input in their place."""
 
+    def rs485(self, number: int, tx: int, rx: int, de: int | None, baud: int) -> Any:
+        """An `outputs.rs485.BaseLine`."""
+
     def crypto(self) -> Crypto: ...
+    def shelf(self) -> Shelf: ...
+    def unique_id(self) -> bytes: ...
 
     def read_console(self) -> int:
         """The next byte from USB, or -1. Never waits."""
@@ -64,4 +78,8 @@ class Port(Protocol):
     def collect(self) -> int:
         """Collect the garbage, and return the bytes still in use."""
 
+    def sweep(self) -> object:
+        """Only collect it, which is quicker."""
+
+    def free_heap(self) -> int: ...
     def describe(self, error: Exception) -> str: ...

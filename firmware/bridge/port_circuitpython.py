@@ -52,6 +52,8 @@ class Port:
     def __init__(self) -> None:
         self.ticks_ms = supervisor.ticks_ms
         self.reset = microcontroller.reset
+        self.sweep = gc.collect
+        self.free_heap = gc.mem_free  # type: ignore[attr-defined]
         self._claimed: list[Any] = []
         self._bus: busio.I2C | None = None
         self._byte = bytearray(1)
@@ -112,6 +114,19 @@ class Port:
         self._release_bus()
         while self._claimed:
             self._claimed.pop().deinit()
+
+    def rs485(self, number: int, tx: int, rx: int, de: "int | None", baud: int) -> "Any":
+        from .outputs.rs485_circuitpython import Line
+
+        return Line(_pin(tx), _pin(rx), None if de is None else _pin(de), baud)
+
+    def shelf(self) -> "Any":
+        from .store.shelf import Journal
+
+        return Journal(microcontroller.nvm)
+
+    def unique_id(self) -> bytes:
+        return bytes(microcontroller.cpu.uid)
 
     def crypto(self) -> "Any":
         from . import crypto_circuitpython

@@ -47,6 +47,9 @@ class Port:
         self.ticks_ms = time.ticks_ms
         self.sleep_ms = time.sleep_ms
         self.reset = machine.reset
+        self.sweep = gc.collect
+        self.free_heap = gc.mem_free
+        self.unique_id = machine.unique_id
         self._byte = bytearray(1)
         self._readable, self._writable = select.poll(), select.poll()
         self._readable.register(sys.stdin, select.POLLIN)
@@ -93,6 +96,16 @@ class Port:
 
     def release(self) -> None:
         """MicroPython lets a pin be claimed again."""
+
+    def rs485(self, number: int, tx: int, rx: int, de: "int | None", baud: int) -> "Any":
+        from .outputs.rs485_micropython import Line
+
+        return Line(number, tx, rx, de, baud)
+
+    def shelf(self) -> "Any":
+        from .store.shelf import Files
+
+        return Files(self.root)
 
     def crypto(self) -> "Any":
         from . import crypto_micropython

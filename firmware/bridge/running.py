@@ -10,7 +10,6 @@ from .door.antenna import Antenna
 from .door.commission import Commission
 from .door.door import DECIDED, HELD, Door
 from .door.panel import Panel
-from .outputs.wiegand import WiegandOutput
 from .pace import Pace
 
 TYPE_CHECKING = False
@@ -33,6 +32,8 @@ if TYPE_CHECKING:
 
 
 class Running:
+    """With the Wiegand output. running_osdp.py has what differs with the other."""
+
     def __init__(
         self,
         port: "Port",
@@ -59,8 +60,7 @@ class Running:
         link = Link(uart, port.input(pins["cts"].gpio, False), port.ticks_ms)
         self.reader = Reader(link, settings["tag_type"], presence.noise)
         self._pace = Pace(link)
-        self._panel = Panel(port, console, log, settings)
-        self._output: Output = WiegandOutput(port, console, log, settings, encoder)
+        self._panel, self._output = self._connect(port, settings, encoder)
         self._door = Door(self._output, self._panel, console, log, allowed, settings["send_denied"])
 
         # The sources
@@ -76,31 +76,17 @@ class Running:
 
             self._keypad = keypad.Keypad(port, console, self._panel, settings)
         self._commission = Commission(
-            settings, self._antenna, self._door, self._panel, self._keypad
+            settings, self._antenna, self._door, self._output, self._panel, self._keypad
         )
         console.set_fault("bridge", "")
 
     def step(self, elapsed: int) -> int:
         """One turn. Returns the milliseconds to sleep. Allocates nothing while nothing happens."""
-        seen = self.reader.poll()  # if an exchange has ended, the next command is already out
-        if seen:
-            tag = self._antenna.hear(seen)
-            if tag:
-                self._on_tag(tag)
-
-        pace, console = self._pace, self._console  # CircuitPython would allocate for three at once
-        confirming = self._presence.is_confirming
-        pace.plan(elapsed, confirming)
-        if pace.lines_ms:
-            self._step_lines(pace.lines_ms)
-        if pace.lines_ms or (console.busy and not pace.is_listening):
-            self._requests.serve(self._commission)
-
-        if self._requests.job and pace.may_stall(elapsed):
-            self._requests.work()
-
-        self._collector.step(elapsed, confirming or console.busy, pace.module_busy)
-        return pace.sleep_ms(console.busy)
+        self._hear_module()
+        self._do_the_rest(elapsed)
+        working = self._presence.is_confirming or self._console.busy
+        self._collector.step(elapsed, working, self._pace.module_busy)
+        return self._pace.sleep_ms(self._console.busy)
 
     def close(self) -> None:
         self._panel.close()
@@ -114,6 +100,32 @@ class Running:
     def spoil_entry(self) -> None:
         if self._keypad:
             self._keypad.spoil()
+
+    def _connect(
+        self, port: "Port", settings: "dict[str, Any]", encoder: "Encoder"
+    ) -> "tuple[Panel, Output]":
+        from .outputs.wiegand import WiegandOutput  # for which OSDP has no heap to spare
+
+        panel = Panel(port, self._console, self._log, settings)
+        return panel, WiegandOutput(port, self._console, self._log, settings, encoder)
+
+    def _hear_module(self) -> None:
+        seen = self.reader.poll()  # if an exchange has ended, the next command is already out
+        if seen:
+            tag = self._antenna.hear(seen)
+            if tag:
+                self._on_tag(tag)
+
+    def _do_the_rest(self, elapsed: int) -> None:
+        pace, console = self._pace, self._console  # CircuitPython would allocate for three at once
+        pace.plan(elapsed, self._presence.is_confirming)
+        if pace.lines_ms:
+            self._step_lines(pace.lines_ms)
+        if pace.lines_ms or (console.busy and not pace.is_listening):
+            self._requests.serve(self._commission)
+
+        if self._requests.job and pace.may_stall(elapsed):
+            self._requests.work()
 
     def _on_tag(self, tag: "Credential") -> None:
         if not self._antenna.is_confirmed:

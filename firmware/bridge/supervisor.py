@@ -107,7 +107,11 @@ class Supervisor:
         except storage.DamagedError as error:
             self._halt(error.fault, error.detail, error.red)
         else:
-            self._app = Running(
+            running = Running
+            if setup[0]["output"] == "osdp":
+                self._collector.make_room()
+                from .running_osdp import OsdpRunning as running
+            self._app = running(
                 self._port,
                 self._console,
                 self._log,

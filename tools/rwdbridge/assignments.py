@@ -23,7 +23,7 @@ ASSUMED_BY_IDENTIFY = ("byte_order", "id_bytes", *settings.FIXED_FIELDS)
 def value_of(name: str, text: str) -> Any:
     """What a config.json would say for this text. The check refuses what is wrong."""
     kind = _KINDS.get(name)
-    if kind == "number":
+    if kind == "number" or (kind == "choice" and text.isdecimal()):
         return _number(text)
     if kind == "places":
         return [_number(word) for word in re.split(r"[\s,;]+", text.strip("[] "))]

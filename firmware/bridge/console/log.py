@@ -17,7 +17,7 @@ TIME_BYTES, VALUE_BYTES, RECORD_BYTES = 4, 7, 12
 KIND_SHIFT = 4
 # The laptop reads these places, so add only at the ends. A number is the size of a tag's ID, where
 # 0 is one that is not known, and `unnumbered` is a card or a face whose number is not kept.
-KINDS = (0, 4, 5, 7, "card", "face", "unnumbered", "pin", "override", "test")
+KINDS = (0, 4, 5, 7, "card", "face", "unnumbered", "pin", "override", "test", "controller")
 RESULTS = (
     "accepted",
     "admitted",

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
         def module(self, request: dict[str, Any]) -> Request: ...
         def take_list(self, allowed: AllowList) -> None: ...
         def test(self, request: dict[str, Any]) -> dict[str, Any]: ...
+        def osdp(self, request: dict[str, Any]) -> dict[str, Any]: ...
         def trace(self, request: dict[str, Any]) -> dict[str, Any]: ...
 
 
@@ -38,6 +39,7 @@ _KEYS = {
     "test": ("frame", "line"),
     "trace": ("windows", "offset"),
     "listen": ("on", "d0", "d1", "active", "load"),
+    "osdp": ("pair", "salt", "overhear"),
     "read": ("file", "offset"),
     "write": ("file", "offset", "data"),
     "who": ("tags", "name", "ends"),
@@ -160,6 +162,8 @@ class Requests:
             return door.test(request)
         if action == "trace":
             return door.trace(request)
+        if action == "osdp":
+            return door.osdp(request)
         if action == "listen":
             return self._listen(request)
         self._waiting = door.module(request)

@@ -5,12 +5,13 @@ from microrwd.reader import Request
 
 from ..credential import CONSOLE, SIGNAL, Credential
 from ..settings.text import hex_bytes
-from .door import FULL, HELD
+from .door import FULL, HELD, OFFLINE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+    from ..outputs.output import Output
     from ..store.allow import AllowList
     from .antenna import Antenna
     from .door import Door
@@ -24,6 +25,7 @@ _SIGNALS = ("tamper_frame", "tamper_clear_frame", "alive_frame")
 _REFUSALS = {
     HELD: "the controller has its hold line active",
     FULL: "too many credentials are waiting for the wire",
+    OFFLINE: "no controller is on line; `rwdbridge doctor` says why",
 }
 
 
@@ -33,12 +35,14 @@ class Commission:
         settings: "dict[str, Any]",
         antenna: "Antenna",
         door: "Door",
+        output: "Output",
         panel: "Panel",
         keypad: "Keypad | None",
     ) -> None:
         self._settings = settings
         self._antenna = antenna
         self._door = door
+        self._output = output
         self._panel = panel
         self._keypad = keypad
 
@@ -46,6 +50,7 @@ class Commission:
         fields = {name: self._settings[name] for name in ("board", "format", "tag_type")}
         fields.update(self._antenna.status())
         fields.update(self._door.status())
+        fields.update(self._output.status())
         return fields
 
     def send(self, request: "dict[str, Any]") -> "dict[str, Any]":
@@ -64,6 +69,9 @@ class Commission:
         self._door.allowed = allowed
         self._antenna.start_afresh()
 
+    def osdp(self, request: "dict[str, Any]") -> "dict[str, Any]":
+        return self._output.serve(request)
+
     def trace(self, request: "dict[str, Any]") -> "dict[str, Any]":
         return self._antenna.trace(request)
 
@@ -71,6 +79,8 @@ class Commission:
         """Send a test frame, or show an output, or neither. Always gives the inputs' states."""
         fields: dict[str, Any] = {}
         if "frame" in request:
+            if self._settings["output"] != "wiegand":
+                raise ValueError("a test frame needs the Wiegand output")
             fields["bits"] = _test_frame(request["frame"], self._settings)
             self._offer(Credential(SIGNAL, "test", fields["bits"]))
         if "line" in request:

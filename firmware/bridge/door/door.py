@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 DECIDED = 0  # it is on its way, or it has been denied
 HELD = 1  # the controller's hold line is active
 FULL = 2  # the output has no room
+OFFLINE = 3  # no controller is there to take it
 
 
 class Door:
@@ -65,6 +66,8 @@ class Door:
         self.prepare(credential)
         if self._panel.hold and credential.source in (ANTENNA, CONSOLE):
             return HELD
+        if not self._output.is_online:
+            return OFFLINE
         if not self._output.has_room():
             return FULL
         if credential.source == ANTENNA:

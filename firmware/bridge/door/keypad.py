@@ -1,6 +1,6 @@
 """Keys become bursts or a PIN. No key and no PIN is ever given to the console."""
 
-from ..credential import KEYPAD, Credential
+from ..credential import KEYPAD, KEYS, Credential
 from .matrix import UNKNOWN, Matrix, key_of
 
 TYPE_CHECKING = False
@@ -11,8 +11,7 @@ if TYPE_CHECKING:
     from ..port import Port
     from .panel import Panel
 
-_CODES = "0123456789*#ABCD"
-_ENDS = (_CODES.index("*"), _CODES.index("#"))
+_ENDS = (KEYS.index("*"), KEYS.index("#"))
 _MOST_BURSTS = 40  # more than can be waiting for the wire
 _RETRY_MS = 3000
 _MOST_DIGITS = 39  # of a 128-bit number
@@ -121,7 +120,7 @@ class Keypad:
             self._is_torn = self._is_torn or (bool(kept) and kept[-1].value not in _ENDS)
         if key == "*":
             self._is_torn = mid_entry = False
-        burst = Credential(KEYPAD, "key", _CODES.index(key))
+        burst = Credential(KEYPAD, "key", KEYS.index(key))
         burst.dropped = self._is_torn or mid_entry
         self._bursts = kept[-_MOST_BURSTS:] + [burst]
         self._enter("")

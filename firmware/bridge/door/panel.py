@@ -15,7 +15,7 @@ _GREEN_MS = 1000
 _CLICK_MS = 30
 _REFUSAL_BEEP_MS = 100  # three of them, with as long between
 _FAULT_PATTERN_MS = 1000
-_SHOW_MS = 2000  # an output, for the self-test
+SHOW_MS = 2000  # an output, for the self-test
 _BLINK_MS = 200
 
 
@@ -63,13 +63,13 @@ class Panel:
     def show(self, line: object) -> None:
         """Work one output for a moment. Red is lit at rest, so it blinks."""
         if line == "red":
-            self._blink_ms = _SHOW_MS
+            self._blink_ms = SHOW_MS
         elif line == "green":
-            self._green_ms = _SHOW_MS
+            self._green_ms = SHOW_MS
         elif line == "buzzer":
-            self._beep_ms = _SHOW_MS // 2
+            self._beep_ms = SHOW_MS // 2
         elif line == "relay":
-            self._relay_ms = max(self._relay_ms, min(self._relay_hold_ms, _SHOW_MS))
+            self._relay_ms = max(self._relay_ms, min(self._relay_hold_ms, SHOW_MS))
             if self._relay_ms:
                 self._report_opening("test")
         else:
@@ -96,7 +96,18 @@ class Panel:
             if not was_overridden:
                 self._report_opening("override")
         green = self._led_in.sample(elapsed) or self._green_ms > 0 or self._relay_ms > 0
-        red = not green
+        self._light(elapsed, fault, not green, green)
+        self._relay.set(self._relay_ms > 0)
+        self._buzzer.set(self._beep_in.sample(elapsed) or self._is_beeping())
+        if self._timing:
+            self._count_down(elapsed)
+
+    def close(self) -> None:
+        for output in (self._relay, self._buzzer, self._red, self._green):
+            output.set(False)
+
+    def _light(self, elapsed: int, fault: str, red: bool, green: bool) -> None:
+        """The LEDs, unless they have something more pressing to show."""
         if self._flash_ms:
             red = green = True
         elif self._blink_ms:
@@ -111,15 +122,9 @@ class Panel:
                 green = not red
         self._red.set(red)
         self._green.set(green)
-        self._relay.set(self._relay_ms > 0)
-        beeping = self._beep_ms > 0 or (self._refusal_ms // _REFUSAL_BEEP_MS) % 2 == 1
-        self._buzzer.set(self._beep_in.sample(elapsed) or beeping)
-        if self._timing:
-            self._count_down(elapsed)
 
-    def close(self) -> None:
-        for output in (self._relay, self._buzzer, self._red, self._green):
-            output.set(False)
+    def _is_beeping(self) -> bool:
+        return self._beep_ms > 0 or (self._refusal_ms // _REFUSAL_BEEP_MS) % 2 == 1
 
     def _report_opening(self, by: str) -> None:
         """Of the relay, without a tag."""

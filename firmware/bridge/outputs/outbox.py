@@ -1,9 +1,13 @@
 """The credentials that wait for an output, in order. None leaves late, and a drop is reported."""
 
+from microrwd import identity_code
+
 from ..credential import SIGNAL, STALE_MS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from wiegand.encoder import Encoder
+
     from ..console import Console
     from ..console.log import Log
     from ..credential import Credential
@@ -13,8 +17,31 @@ _ROOM = 32
 _LONGEST_SPAN_MS = 2000
 
 
+def frames_of(credential: "Credential", encoder: "Encoder") -> list[str]:
+    """Of a tag, a card, a PIN or a face. Raises ValueError for a number that does not fit."""
+    if credential.card is not None:
+        return encoder.card(credential.card, credential.facility)
+    if credential.kind == "tag":
+        return encoder.tag(identity_code(credential.value), credential.value)
+    return getattr(encoder, credential.kind)(credential.value)
+
+
+def report(console: "Console", credential: "Credential", frame: str) -> None:
+    """That a frame has started. A PIN's bits are secret, and of single keys so is the count."""
+    if credential.kind == "pin":
+        console.emit("frame", kind="pin")
+    elif credential.tag:
+        console.emit("frame", kind="tag", bits=frame, tag=credential.tag)
+    elif credential.kind != "key":
+        console.emit("frame", kind=credential.kind, bits=frame)
+
+
 class Outbox:
-    def __init__(self, console: "Console", log: "Log") -> None:
+    """With `batches`, the console's cards age only under a hold: a script may send more of them
+    than the wire carries in time, and nobody is waiting at the door for those."""
+
+    def __init__(self, console: "Console", log: "Log", batches: bool = True) -> None:
+        self._batches = batches
         self._console = console
         self._log = log
         self.waiting: list[Credential] = []
@@ -24,12 +51,12 @@ class Outbox:
         return len(self.waiting) < _ROOM
 
     def step(self, elapsed: int, hold: bool) -> None:
-        """Signals do not age. Nor, but for a hold, do the console's cards: a script may send a
-        batch of them, for which nobody is waiting at the door."""
+        """Signals do not age."""
         self._hold = hold
         if self.waiting:
             for credential in self.waiting:
-                if credential.source != SIGNAL and (hold or credential.kind != "card"):
+                is_batched = self._batches and not hold and credential.kind == "card"
+                if credential.source != SIGNAL and not is_batched:
                     credential.age_ms += elapsed
             self._drop_stale()
 
@@ -41,23 +68,24 @@ class Outbox:
                 return self.waiting.pop(at)
         return None
 
-    def drop_all(self) -> None:
+    def drop_all(self, reason: str = "restart") -> None:
         while self.waiting:
-            self._drop(self.waiting[0], "restart")
+            self.drop(self.waiting[0], reason)
 
     def _drop_stale(self) -> None:
         at = 0
         while at < len(self.waiting):
             credential = self.waiting[at]
             if credential.age_ms + min(credential.span_ms, _LONGEST_SPAN_MS) > STALE_MS:
-                self._drop(credential, "hold" if self._hold else "late")
+                self.drop(credential, "hold" if self._hold else "late")
             else:
                 at += 1
 
-    def _drop(self, credential: "Credential", reason: str) -> None:
+    def drop(self, credential: "Credential", reason: str) -> None:
         """A key takes the later ones with it, which alone would be another PIN."""
         for other in self.waiting:
-            other.dropped = other is credential or other.kind == credential.kind == "key"
+            other.dropped = other.kind == credential.kind == "key"
+        credential.dropped = True
         self.waiting = [other for other in self.waiting if not other.dropped]
         if credential.source != SIGNAL:
             self._log.record(reason, credential.kind, credential.value)

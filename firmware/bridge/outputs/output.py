@@ -1,11 +1,13 @@
 """What the door needs from an output. This file is for the type checker, not for the board."""
 
-from typing import Protocol
+from typing import Any, Protocol
 
 from ..credential import Credential
 
 
 class Output(Protocol):
+    is_online: bool  # a controller is there to take a credential
+
     def prepare(self, credential: Credential) -> None:
         """Do the slow half of sending, and set `frames`, `packed` and `span_ms`. Raises
         ValueError for a number that does not fit the format."""
@@ -24,3 +26,9 @@ class Output(Protocol):
 
     def close(self) -> None:
         """Finish what is under way, drop what waits, and give up the hardware."""
+
+    def status(self) -> dict[str, Any]:
+        """What it adds to the console's `status`."""
+
+    def serve(self, request: dict[str, Any]) -> dict[str, Any]:
+        """The console's `osdp` request. Raises ValueError."""

@@ -1,12 +1,11 @@
 """The Wiegand output. A credential's frames stay together, and all frames keep their gap."""
 
-from microrwd import identity_code
 from microrwd.link import TICKS_MASK
 from wiegand.encoder import key_burst
 from wiegand.sender import LONGEST_FRAME_MS
 
 from ..credential import SIGNAL
-from .outbox import Outbox
+from .outbox import Outbox, frames_of, report
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -24,6 +23,8 @@ _GAP_OVERRUN_MS = 50  # a gap is timed by the turns of the loop, and so comes ou
 
 class WiegandOutput:
     """An `output.Output`."""
+
+    is_online = True  # as far as anyone can tell
 
     def __init__(
         self,
@@ -91,17 +92,18 @@ class WiegandOutput:
             self.step((now - then) & TICKS_MASK, False)
         self._sender.close()
 
+    def status(self) -> "dict[str, Any]":
+        return {}
+
+    def serve(self, request: "dict[str, Any]") -> "dict[str, Any]":
+        raise ValueError("the output is Wiegand, not OSDP")
+
     def _encode(self, credential: "Credential") -> list[str]:
-        kind, value = credential.kind, credential.value
         if credential.source == SIGNAL:
-            return [value] if value else []
-        if credential.card is not None:
-            return self._encoder.card(credential.card, credential.facility)
-        if kind == "tag":
-            return self._encoder.tag(identity_code(value), value)
-        if kind == "key":
-            return [key_burst(value, self._key_bits)]
-        return getattr(self._encoder, kind)(value)  # card, pin or face
+            return [credential.value] if credential.value else []
+        if credential.kind == "key":
+            return [key_burst(credential.value, self._key_bits)]
+        return frames_of(credential, self._encoder)
 
     def _time_wire(self, elapsed: int) -> "Credential | None":
         """Returns the current credential as its last frame ends."""
@@ -133,13 +135,4 @@ class WiegandOutput:
         self._sending, self._sending_ms = True, 0
         self._current, self._started = credential, index + 1
         self._sender.start(credential.packed[index])
-        self._report(credential, credential.frames[index])
-
-    def _report(self, credential: "Credential", frame: str) -> None:
-        """A PIN's bits are secret, and of single keys so is the count."""
-        if credential.kind == "pin":
-            self._console.emit("frame", kind="pin")
-        elif credential.tag:
-            self._console.emit("frame", kind="tag", bits=frame, tag=credential.tag)
-        elif credential.kind != "key":
-            self._console.emit("frame", kind=credential.kind, bits=frame)
+        report(self._console, credential, credential.frames[index])

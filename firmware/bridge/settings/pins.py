@@ -32,8 +32,14 @@ LINES = {
     "override": _Line(0, "relay_ms"),
     "sda": _Line(None, "keypad"),
     "scl": _Line(None, "keypad"),
+    "rs485_tx": _Line(None, "output"),
+    "rs485_rx": _Line(None, "output"),
+    "rs485_de": _Line(None, "output"),
 }
-_OPTIONAL = ("red", "green", "buzzer", "led_in", "beep_in", "hold_in", "override")
+WIEGAND_LINES = ("d0", "d1", "led_in", "beep_in", "hold_in")
+_OPTIONAL = ("red", "green", "buzzer", "led_in", "beep_in", "hold_in", "override", "rs485_de")
+_OFF = (None, 0, "off", "wiegand")
+_OSDP_EXTRAS = ("tamper", "relay", "override")  # which need no setting there, and are optional
 
 
 def board_names(boards_dir: str) -> list[str]:
@@ -49,8 +55,8 @@ def read_board(boards_dir: str, name: str) -> "dict[str, Any]":
 
 
 def resolve(settings: "dict[str, Any]", board: "dict[str, Any]") -> None:
-    """Replace settings["pins"] with {line: Pin}, and add `uart` and `i2c`."""
-    given = settings["pins"]
+    """Replace settings["pins"] with {line: Pin}, and add `uart`, `i2c` and `rs485_uart`."""
+    given, is_osdp = settings["pins"], settings["output"] == "osdp"
     for line in given:
         if line not in LINES:
             raise unknown("pin", line, list(LINES))
@@ -58,11 +64,12 @@ def resolve(settings: "dict[str, Any]", board: "dict[str, Any]") -> None:
     users: dict[int, str] = {}
     for line in sorted(LINES):
         gpio, active = _choice(line, given.get(line, {}), board)
-        switch = LINES[line].switch
-        if switch and settings[switch] in (None, 0, "off"):
+        switch, is_extra = LINES[line].switch, is_osdp and line in _OSDP_EXTRAS
+        is_off = switch and settings[switch] in _OFF and not is_extra
+        if is_off or (is_osdp and line in WIEGAND_LINES):
             continue
         if gpio is None:
-            if line not in _OPTIONAL:
+            if line not in _OPTIONAL and not is_extra:
                 raise ValueError(f"pins: {line} needs a GPIO")
             continue
         if gpio in users:
@@ -72,10 +79,18 @@ def resolve(settings: "dict[str, Any]", board: "dict[str, Any]") -> None:
         users[gpio] = line
         pins[line] = Pin(gpio, active)
     settings["pins"] = pins
-    # The RP2040's function table: GP0/1 are UART0, then the two alternate every eight from GP4.
-    settings["uart"] = _peripheral(pins, "tx", "rx", 4, lambda gpio: ((gpio + 4) // 8) % 2)
+    settings["uart"] = _peripheral(pins, "tx", "rx", 4, _uart_of)
+    if is_osdp:
+        settings["rs485_uart"] = _peripheral(pins, "rs485_tx", "rs485_rx", 4, _uart_of)
+        if settings["rs485_uart"] == settings["uart"]:
+            raise ValueError("pins: rs485_tx and rs485_rx need the UART that tx and rx are not on")
     if "sda" in pins:
         settings["i2c"] = _peripheral(pins, "sda", "scl", 2, lambda gpio: (gpio // 2) % 2)
+
+
+def _uart_of(gpio: int) -> int:
+    """The RP2040's function table: GP0/1 are UART0, then the two alternate every eight from GP4."""
+    return ((gpio + 4) // 8) % 2
 
 
 def _choice(line: str, choice: "Any", board: "dict[str, Any]") -> "tuple[int | None, int]":
@@ -104,7 +119,7 @@ def _peripheral(
     """The number of the peripheral that both pins belong to."""
     one, other = pins[first].gpio, pins[second].gpio
     if one % period != 0 or other % period != 1 or number_of(one) != number_of(other):
-        kind = "UART" if first == "tx" else "I2C bus"
+        kind = "I2C bus" if first == "sda" else "UART"
         raise ValueError(
             f"pins: GP{one} and GP{other} are not {first} and {second} of one {kind}, like 4 and 5"
         )

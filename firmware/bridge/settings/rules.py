@@ -55,6 +55,10 @@ def check(given: "dict[str, Any]", boards_dir: str) -> "dict[str, Any]":
         value = given.get(name, default)
         unset = value is None and default is None
         settings[name] = None if unset else _value(name, kind, limits, value)
+    if settings["output"] == "osdp":
+        from . import osdp
+
+        osdp.check(settings)
     if settings["frame_gap_ms"] * 1000 < 4 * settings["interval_us"]:
         raise ValueError("frame_gap_ms must be at least four intervals, or frames run together")
     if settings["tamper_clear_frame"] and not settings["tamper_frame"]:
@@ -117,7 +121,8 @@ def _value(name: str, kind: str, limits: "Any", value: "Any") -> "Any":
         most = "what its field holds" if limits == ANY_FIELD else most
         rule = f"a whole number from {least} to {most}"
     elif kind == "choice":
-        good, rule = value in limits, "one of " + ", ".join(limits)
+        good = value in limits and type(value) is type(limits[0])
+        rule = "" if good else "one of " + ", ".join(str(choice) for choice in limits)
     elif kind == "places":
         least, most = limits
         good = type(value) is list and 0 < len(value) <= most + 1

@@ -39,7 +39,9 @@ def load(root: str) -> "tuple[dict[str, Any], Encoder, AllowList | None]":
 def load_settings(root: str, name: str) -> "tuple[dict[str, Any], Encoder]":
     try:
         with open(root + name, "rb") as file:
-            given = settings.parse(file.read(settings.MAX_BYTES + 1))
+            size = min(file.seek(0, 2), settings.MAX_BYTES + 1)
+            file.seek(0)  # a read first allocates all that it is asked for
+            given = settings.parse(file.read(size))
         checked = settings.check(given, root + "boards")
         return checked, settings.encoder(checked)
     except OSError as error:

@@ -1,22 +1,27 @@
 """A bridge on the bench: board, module, keypad and controller, wired as the settings say."""
 
 import json
+import os
 from collections import defaultdict
 from collections.abc import Callable
 from typing import Any
+
+from bridge import OSDP_KEY_FILE
+from bridge.store.keys import parse as parse_key
 
 from ..board.client import parse_line
 from ..config import Config
 from ..image import files, uf2
 from .engines.engine import Engine
 from .engines.host import HostEngine
-from .models.controller import Controller
+from .models.controller import Controller, Frame
 from .models.keypad import Keypad
 from .models.module import Module
 from .models.processor import Processor
 from .models.tags import Tag
 
 ENGINES = ("host", *files.RUNTIMES)
+_DATA_LINES = ("d0", "d1")
 
 
 class Rig:
@@ -51,7 +56,9 @@ class Rig:
             self.engine = chip.ChipEngine(flash, wires, uptime_ms)
         self.controller = Controller(3 * config.values["interval_us"])
         self.levels: dict[int, list[tuple[float, int | None]]] = defaultdict(list)  # of other pins
-        self._data_lines = {self.pins[name][0]: line for line, name in enumerate(("d0", "d1"))}
+        self._lines = {gpio: line for line, (gpio, _) in self.pins.items()}
+        if config.values["output"] == "osdp":
+            self._lay_bus(on_board.get(OSDP_KEY_FILE))
         self.keypad = self.engine.keypad = Keypad(config.values["keypad_address"])
         self.module = Module(self.engine.clock, processor or Processor("qt", "em4100"))
         self.module.on_cts = lambda level: self.engine.drive(self.pins["cts"][0], level)
@@ -171,9 +178,34 @@ class Rig:
         gpio, level = self.pins[line]
         return bool(self.levels[gpio]) and self.levels[gpio][-1][1] == level
 
+    def _lay_bus(self, key_file: bytes | None) -> None:
+        """The controller has the board's key, or else one of its own to pair with. The cards that
+        it gets are `controller.frames` too, each as one long pulse."""
+        from .models.bus import Bus
+        from .models.osdp_controller import OsdpController
+
+        def on_card(bits: str, start: float, end: float) -> None:
+            self.controller.frames.append(Frame(bits, [(start, end)]))
+
+        engine, values = self.engine, self.config.values
+        self.bus = Bus(
+            engine.clock,
+            values["osdp_baud"],
+            engine.feed_bus,
+            engine.bus_baud,
+            "rs485_de" in self.pins,
+        )
+        engine.on_bus = self.bus.board_sends
+        key = parse_key(key_file) if key_file else os.urandom(16) if values["osdp_secure"] else None
+        self.osdp = OsdpController(self.bus, values["osdp_address"], key, on_card)
+
     def _on_pin(self, gpio: int, level: int | None, time: float) -> None:
-        line = self._data_lines.get(gpio)
-        if line is not None:  # a pin that is not driven is held idle by its resistor
-            self.controller.edge(line, level == self.pins[("d0", "d1")[line]][1], time)
+        line = self._lines.get(gpio)
+        if line in _DATA_LINES:  # a pin that is not driven is held idle by its resistor
+            self.controller.edge(_DATA_LINES.index(line), level == self.pins[line][1], time)
+        elif line == "rs485_tx":
+            self.bus.on_tx(level, time)
+        elif line == "rs485_de":
+            self.bus.on_de(level, time)
         elif not self.levels[gpio] or self.levels[gpio][-1][1] != level:
             self.levels[gpio].append((time, level))

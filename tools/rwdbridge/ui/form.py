@@ -38,7 +38,7 @@ def limits_in_words(kind: str, limits: Any) -> str:
     if kind == "places":
         return f"a list of {limits[0]} to {limits[1]}"
     words = {"flag": "true, false", "frame": "1 to 128 digits, 0 or 1"}
-    return ", ".join(limits) if kind == "choice" else words.get(kind, "")
+    return ", ".join(map(str, limits)) if kind == "choice" else words.get(kind, "")
 
 
 def to_form(given: dict[str, Any]) -> Form:

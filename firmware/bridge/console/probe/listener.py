@@ -85,6 +85,8 @@ class Listener:
             d0, d1 = spare.choose(self._board, pins, request.get("d0"), request.get("d1"))
             return {"on": on, "d0": d0, "d1": d1, "active": active}
         if on == "own":
+            if "d0" not in pins:
+                raise ValueError("this bridge's output is OSDP, so it has no D0 and D1 of its own")
             load = request.get("load", False)
             if type(load) is not bool:
                 raise ValueError("load must be true or false")

@@ -83,9 +83,14 @@ class ChipEngine(Engine):
         mends.run_until(self._simulator, self.chip.clock.nanos + ms * 1e6)
 
     def feed_uart(self, byte: int) -> None:
-        uart = self._uart_on("rx")
-        if uart is not None and not self.chip.uart[uart].rx_fifo.full:
-            self.chip.uart[uart].feed_byte(byte)
+        self._feed("rx", byte)
+
+    def feed_bus(self, byte: int) -> None:
+        self._feed("rs485_rx", byte)
+
+    def bus_baud(self) -> float:
+        index = self._uart_on("rs485_rx")
+        return 0 if index is None else mends.baud_rate(self.chip, self.chip.uart[index])
 
     def drive(self, gpio: int, level: int | None) -> None:
         if level is None:
@@ -111,6 +116,11 @@ class ChipEngine(Engine):
         for gpio in range(30):  # a reset tells the pins' listeners nothing
             self.on_pin(gpio, None, self.clock.now)
         self.chip.leave_reset()
+
+    def _feed(self, line: str, byte: int) -> None:
+        uart = self._uart_on(line)
+        if uart is not None and not self.chip.uart[uart].rx_fifo.full:
+            self.chip.uart[uart].feed_byte(byte)
 
     def _uart_on(self, line: str) -> int | None:
         """The UART that the firmware has put on this wire's pin, if any."""

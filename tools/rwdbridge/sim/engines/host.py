@@ -7,7 +7,9 @@ from collections import deque
 from collections.abc import Callable
 from pathlib import Path
 
+from bridge.outputs.rs485 import BUFFER_BYTES, BaseLine
 from bridge.port import Crypto
+from bridge.store import shelf
 from bridge.supervisor import Supervisor
 
 from ...image.files import Files
@@ -19,6 +21,7 @@ from .host_wiegand import Distortion, Pads, Receiver, Sender
 _TURN_US = 200  # what a turn of the loop is taken to cost
 _BOARD_LED = 25
 _UART_BUFFER = 256
+_FREE_HEAP = 100_000
 
 
 class _Reset(BaseException):
@@ -55,6 +58,14 @@ class HostEngine(Engine):
         if len(self.port.received) < _UART_BUFFER:
             self.port.received.append(byte)
 
+    def feed_bus(self, byte: int) -> None:
+        line = self.port.line
+        if line and len(line.received) < BUFFER_BYTES:
+            line.received.append(byte)
+
+    def bus_baud(self) -> float:
+        return self.port.line.baud if self.port.line else 0
+
     def drive(self, gpio: int, level: int | None) -> None:
         self.pads.drive(gpio, level)
 
@@ -82,6 +93,7 @@ class HostPort:
         self.root = f"{engine.root}/"
         self.received: deque[int] = deque()
         self.typed: deque[int] = deque()
+        self.line: _Line | None = None
         self._sender: Sender | None = None
         self._receiver: Receiver | None = None
 
@@ -134,6 +146,16 @@ class HostPort:
     def board_led(self) -> Callable[[int], None]:
         return self.output(_BOARD_LED, 0)
 
+    def rs485(self, number: int, tx: int, rx: int, de: int | None, baud: int) -> "_Line":
+        self.line = _Line(self._engine, baud)
+        return self.line
+
+    def shelf(self) -> shelf.Files:
+        return shelf.Files(self.root)
+
+    def unique_id(self) -> bytes:
+        return b"simulated"
+
     def crypto(self) -> Crypto:
         from ... import crypto
 
@@ -159,6 +181,11 @@ class HostPort:
             self._sender.stall(self._engine.distortion.collection_us)
         return 0
 
+    sweep = collect
+
+    def free_heap(self) -> int:
+        return _FREE_HEAP
+
     def describe(self, error: Exception) -> str:
         return "".join(traceback.format_exception(error))
 
@@ -169,6 +196,35 @@ class HostPort:
 
     def start_watchdog(self, timeout_ms: int) -> None:
         self._nothing()
+
+
+class _Line(BaseLine):
+    """The PIO program runs only on the chip. Here a reply just takes its time."""
+
+    def __init__(self, engine: HostEngine, baud: int) -> None:
+        super().__init__(None, baud)
+        self._engine = engine
+        self.received = bytearray()
+        self._done_at = 0.0
+
+    def read(self) -> bytes:
+        data, self.received = bytes(self.received), bytearray()
+        return data
+
+    def set_baud(self, baud: int) -> None:
+        self.baud = baud
+
+    def _write(self, data: bytes) -> None:
+        self._done_at = self._engine.clock.now + self._engine.on_bus(data[1:], self.baud)
+
+    def _take_done(self) -> bool:
+        return self._engine.clock.now >= self._done_at
+
+    def _sleep_1ms(self) -> None:
+        self._engine.port.sleep_ms(1)
+
+    def _release(self) -> None:
+        self._engine.port.line = None
 
 
 class _Expander:

@@ -43,6 +43,13 @@ def mend_uart(chip: Any, uart: Any) -> None:
     uart.check_interrupts = check_interrupts
 
 
+def baud_rate(chip: Any, uart: Any) -> float:
+    """Its own assumes that the UART runs from the system's clock. MicroPython uses USB's."""
+    from_usb = (chip.clocks.peri_ctrl >> 5) & 7 == 2  # CLK_PERI_CTRL's AUXSRC
+    hertz = 48e6 if from_usb else chip.clk_sys
+    return hertz / (16 * uart.baud_divider) if uart.enabled and uart.baud_divider else 0
+
+
 def mend_i2c_reset(chip: Any) -> None:
     """Its RESETS register resets nothing, so CircuitPython finds a bus that it gave back in use."""
     write = chip.resets.write_uint32

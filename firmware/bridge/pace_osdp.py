@@ -1,0 +1,67 @@
+"""When there is time for long work on an OSDP bus, above all for collecting garbage.
+
+Every poll leaves some, and a collection stops the loop for longer than either a reply or a window
+can wait. Both come in a rhythm, so it is done when neither is due, going by their last rounds.
+"""
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from microrwd.link import Link
+
+    from .pace import Collector
+    from .port import Port
+
+_COLLECTION_MS = 25
+_REPLY_MS = 7  # of work, from the end of a command
+_LONGEST_MS = 1000  # that needs counting
+_BYTES_A_REPLY, _BYTES_A_TURN = 2000, 100  # of garbage, roughly: asking would take 7 ms
+_PLAIN_REPLY_BYTES = 15  # an ACK under Secure Channel. After any other, a command may soon follow.
+
+
+class Rhythm:
+    def __init__(self, link: "Link", collector: "Collector", port: "Port") -> None:
+        self._link = link
+        self._collector = collector
+        self._port = port
+        self._heap = -1  # in use, when `_room` was measured
+        self._litter = self._room = 0  # bytes
+        self._commands = 0
+        self._module_ms = 0  # since its last command
+        self._bus_ms = 0  # since the last reply
+        self._poll_ms = 0  # between the last two
+
+    def step(self, elapsed: int, reply: bytes, has_worked: bool) -> None:
+        if self._module_ms < _LONGEST_MS:
+            self._module_ms += elapsed
+        if self._link.commands != self._commands:
+            self._commands, self._module_ms = self._link.commands, 0
+        if self._bus_ms < _LONGEST_MS:
+            self._bus_ms += elapsed
+        if reply:
+            self._poll_ms = self._bus_ms if len(reply) <= _PLAIN_REPLY_BYTES else 0
+            self._bus_ms = 0
+            self._litter += _BYTES_A_REPLY
+        elif has_worked:
+            self._litter += _BYTES_A_TURN
+
+    def is_poll_due(self, within_ms: int) -> bool:
+        return -_REPLY_MS < self._poll_ms - self._bus_ms < within_ms + _REPLY_MS
+
+    def sweep(self, is_polled: bool) -> bool:
+        """Collect, if this is the time. With little room left, one of the two has to give way."""
+        if 2 * self._litter < self._room:
+            return False
+        link = self._link
+        is_away = self._module_ms >= _LONGEST_MS  # or so slow that one window is no loss
+        module_allows = is_away or self._module_ms + _COLLECTION_MS <= link.delay_ms
+        bus_allows = not is_polled or self._bus_ms + _COLLECTION_MS + _REPLY_MS <= self._poll_ms
+        is_urgent = 5 * self._litter >= 4 * self._room
+        if not ((module_allows or bus_allows) if is_urgent else (module_allows and bus_allows)):
+            return False
+        self._litter = 0
+        if self._heap == self._collector.heap:
+            self._port.sweep()
+        else:  # someone has made room, to load code
+            self._collector.make_room()
+            self._heap, self._room = self._collector.heap, self._port.free_heap()
+        return True
