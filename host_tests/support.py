@@ -9,6 +9,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
+from cryptography.hazmat.primitives.ciphers.algorithms import AES
+from cryptography.hazmat.primitives.cmac import CMAC
 from hypothesis import strategies as st
 from littlefs import LittleFS, UserContext
 
@@ -146,3 +148,29 @@ def watch(rig):
     states = []
     mends.watch_flash(rig.engine.chip, lambda: states.append(stored(rig.engine.chip)))
     return states
+
+
+SITE_KEY = bytes.fromhex("8F1C52E7A0934BD6217EC8053DB96AF4")
+SITE_FILES = {"site.key": SITE_KEY.hex().encode()}
+
+
+def signed_pages(uid, facility, card, key=SITE_KEY):
+    """As docs/credentials.md lays them out, with `cryptography`'s own CMAC."""
+    is_short = facility < 1 << 12 and card < 1 << 16
+    body = bytes.fromhex(f"1{facility:03X}{card:04X}" if is_short else f"2{facility:06X}{card:09X}")
+    mac = CMAC(AES(key))
+    mac.update(b"rwdb" + uid + body)
+    data = body + mac.finalize()[:4]
+    return [data[at : at + 4] for at in range(0, len(data), 4)]
+
+
+def holding(text, kind, first, pages):
+    """A tag with these pages from `first` on."""
+    made = tag(text, kind)
+    for page, data in enumerate(pages, first):
+        made.pages[page] = data + made.pages[page][4:]
+    return made
+
+
+def enrolled(text, facility, card, kind="hitag2", first=4):
+    return holding(text, kind, first, signed_pages(bytes.fromhex(text), facility, card))
