@@ -33,9 +33,10 @@ class Credential:
         self.age_ms = 0  # since it was given, or for a tag since it was last read
         # The door's findings
         self.listed = False
-        self.card: int | None = None  # which the list says to send in place of the tag's own,
+        self.card: int | None = None  # from the list or the pages, to send in place of the ID,
         self.facility: int | None = None  # with this facility or else the settings'
         self.denial = ""  # why it opens nothing
+        self.detail = ""  # of a denial by its pages
         # The output's. Nothing calls a source back: one that cares keeps this and looks.
         self.frames: list[str] = []
         self.packed: Any = None  # the frames as the hardware takes them, once it is prepared

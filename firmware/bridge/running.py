@@ -58,13 +58,19 @@ class Running:
         pins = settings["pins"]
         uart = port.uart(settings["uart"], pins["tx"].gpio, pins["rx"].gpio)
         link = Link(uart, port.input(pins["cts"].gpio, False), port.ticks_ms)
-        self.reader = Reader(link, settings["tag_type"], presence.noise)
         self._pace = Pace(link)
         self._panel, self._output = self._connect(port, settings, encoder)
         self._door = Door(self._output, self._panel, console, log, allowed, settings["send_denied"])
 
         # The sources
-        self._antenna = Antenna(self.reader, presence, console, log)
+        if settings["credential"] == "id":
+            self.reader = Reader(link, settings["tag_type"], presence.noise)
+            self._antenna = Antenna(self.reader, presence, console, log)
+        else:
+            from .door.memory_antenna import MemoryAntenna
+
+            self._antenna = MemoryAntenna(port, link, presence, console, log, settings, encoder)
+            self.reader = self._antenna.reader
         self._signals: Signals | None = None
         if settings["tamper_frame"] or settings["alive_frame"]:
             from .door import signals

@@ -1,5 +1,6 @@
 """The built files' logic on the real MicroPython interpreter, without a chip."""
 
+import re
 from random import Random
 
 import pytest
@@ -124,3 +125,23 @@ result = [allowed.has(bytes.fromhex(tag)) for tag in given]
 """
     found = on_micropython(board, script, [uid.hex() for uid in listed + strangers])
     assert found == [True] * len(listed) + [False] * len(strangers)
+
+
+def test_a_plain_bridge_loads_nothing_for_a_tags_memory(board):
+    loaded = on_micropython(board, PORT + "turns(500)\nimport sys\nresult = list(sys.modules)")
+    assert "bridge.door.antenna" in loaded
+    assert not [name for name in loaded if re.search("memory|pages|signed|cmac|keys", name)]
+
+
+def test_a_page_gives_its_frame_and_the_idle_loop_allocates_nothing(board):
+    (board / "config.json").write_text('{"credential": "page"}')
+    script = """
+for port.tag in (b"\\xc0", bytes.fromhex("D607539AB4"), b"\\xc0"):
+    turns(2000)
+    micropython.heap_lock()
+    turns(1000)
+    micropython.heap_unlock()
+result = frames
+"""
+    hitag = PORT.replace("c IDE RD H400X", "b IDE RWD H1")
+    assert on_micropython(board, hitag + script) == [ALICE_FRAME]

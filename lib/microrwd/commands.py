@@ -16,7 +16,7 @@ _LENGTHS = {
     "S": 1,  # status
     "z": 1,  # message
     "U": 1,  # UID
-    "R": 2,  # read page: page
+    "R": 2,  # read page: page, and on an RWD-MIFARE a key as well
     "r": 2,  # read block: page
     "v": 2,  # reader type: type
     "P": 3,  # program the EEPROM: address, value
@@ -61,14 +61,14 @@ class Command:
         if code == "w" and request[1:]:
             whole: int | None = 2 + block_size(request[1])
         else:
-            whole = _LENGTHS.get(code)
-        if len(request) != whole or (self._mifare and code not in "SzUP"):
+            whole = 3 if code == "R" and self._mifare else _LENGTHS.get(code)
+        if len(request) != whole or (self._mifare and code not in "SzUPR"):
             raise ValueError("not a whole command for this module")
         self._sizes: tuple[int, ...] = ()  # of the data after a successful acknowledge byte
         if code == "U":
             self._sizes = (7,) if self._mifare else (4,)
         elif code == "R":
-            self._sizes = (5, 16) if mode == READ_ONLY else (4,)
+            self._sizes = (5, 16) if mode == READ_ONLY else (16,) if self._mifare else (4,)
         elif code == "r":
             self._sizes = (block_size(request[1]),)
 
@@ -82,7 +82,7 @@ class Command:
             return False
         if not self._sizes or not ack.succeeded(reply[0], self._mifare):
             return length == 1
-        if self.code == "R" and length == LONGEST_ID_REPLY:
+        if self.code == "R" and length == LONGEST_ID_REPLY and not self._mifare:
             return (
                 16 in self._sizes
                 and reply[1] == MCRF200_HEADER[0]

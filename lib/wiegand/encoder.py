@@ -38,7 +38,7 @@ class Encoder:
     """`format` is a name or a Layout. `fixed` sets facility, issue, oem or terminal_id.
     `id_bytes` are the places, from 0, of the bytes of an ID that make its number.
 
-    Each method gives a list of frames: none if the output is off, and two in actatek26.
+    A credential's method gives a list of frames: none if the output is off, and two in actatek26.
     """
 
     def __init__(
@@ -67,9 +67,13 @@ class Encoder:
     def tag(self, code: bytes, whole_id: bytes = b"") -> list[str]:
         """`code` is the four-byte identity code. Formats with room for more take `whole_id`.
         Raises ValueError if the ID lacks one of `id_bytes`."""
+        return self.card(*self.number(code, whole_id))
+
+    def number(self, code: bytes, whole_id: bytes = b"") -> tuple[int, int]:
+        """The card and the facility that `tag` sends."""
         layout = self.layout
         if not layout:
-            return []
+            return 0, 0
         if self.id_bytes:
             code = whole_id = _chosen(whole_id or code, self.id_bytes)
         card_bits = 32 if self._in_halves else layout.width("card")
@@ -79,7 +83,11 @@ class Encoder:
         if layout.name.startswith("rwd"):  # that module sends the first bits, not the last
             number >>= max(8 * len(code) - card_bits, 0)
         facility = (number >> card_bits) & ((1 << facility_bits) - 1)
-        return self._frames("card", number & ((1 << card_bits) - 1), facility)
+        return number & ((1 << card_bits) - 1), self._fixed.get("facility", facility)
+
+    def usual_facility(self) -> int:
+        """That of a card which is given none."""
+        return self._fixed.get("facility", 0)
 
     def card(self, number: int, facility: "int | None" = None) -> list[str]:
         """A `facility` takes the place of the fixed one."""
@@ -94,10 +102,8 @@ class Encoder:
             number &= (1 << self.layout.width("card")) - 1
         return self._frames("face", number)
 
-    def _frames(
-        self, kind: str, number: int, facility: int = 0, chosen: "int | None" = None
-    ) -> list[str]:
-        """`facility` gives way to a fixed one, and that to a `chosen` one."""
+    def _frames(self, kind: str, number: int, chosen: "int | None" = None) -> list[str]:
+        """A fixed facility gives way to a `chosen` one."""
         layout = self.layout
         if not layout:
             return []
@@ -105,8 +111,7 @@ class Encoder:
         if number < 0 or number >> bits:
             most = (1 << bits) - 1
             raise ValueError(f"{kind} must be from 0 to {most} in {layout.name} ({bits} bits)")
-        values = {"facility": facility}
-        values.update(self._fixed)
+        values = self._fixed.copy()
         if chosen is not None:
             values["facility"] = chosen
         if layout.width("type"):

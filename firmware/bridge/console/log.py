@@ -32,6 +32,9 @@ RESULTS = (
     "opened",
     "refused",
     "from_console",
+    "bad_signature",
+    "unreadable",
+    "password",  # the sixteenth, which fills the four bits
 )
 
 

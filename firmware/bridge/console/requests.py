@@ -29,6 +29,7 @@ if TYPE_CHECKING:
         def test(self, request: dict[str, Any]) -> dict[str, Any]: ...
         def osdp(self, request: dict[str, Any]) -> dict[str, Any]: ...
         def trace(self, request: dict[str, Any]) -> dict[str, Any]: ...
+        def pause(self, request: dict[str, Any]) -> dict[str, Any]: ...
 
 
 _KEYS = {
@@ -38,6 +39,7 @@ _KEYS = {
     "module": ("bytes", "tag", "version"),
     "test": ("frame", "line"),
     "trace": ("windows", "offset"),
+    "pause": ("on",),
     "listen": ("on", "d0", "d1", "active", "load"),
     "osdp": ("pair", "salt", "overhear"),
     "read": ("file", "offset"),
@@ -164,6 +166,8 @@ class Requests:
             return door.trace(request)
         if action == "osdp":
             return door.osdp(request)
+        if action == "pause":
+            return door.pause(request)
         if action == "listen":
             return self._listen(request)
         self._waiting = door.module(request)

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 _H1_OUTPUT_AT = 1  # in the module's EEPROM
 _FIRST_SECRET_AT = 8  # from here on are the tag's password and the list
+_LEASE_MS = 15_000  # of a pause. It outlasts the slowest command to the module.
 
 
 class Antenna:
@@ -88,6 +89,13 @@ class Antenna:
         self._credential = None
         self.is_ready = False
 
+    def pause(self, on: object) -> "dict[str, Any]":
+        """No tag counts until the lease ends, as it does by itself if the laptop has gone."""
+        if type(on) is not bool:
+            raise ValueError("on must be true or false")
+        self._presence.paused_ms = _LEASE_MS if on else 0
+        return {"lease_ms": self._presence.paused_ms}
+
     def ask(self, request: "Request") -> None:
         """Fit a command of the console's in between two polls."""
         self._request = self._reader.request = request
@@ -114,6 +122,7 @@ class Antenna:
             "reads_needed": self._presence.reads_needed(),
             "refused": self._refused,
             "last_tag": self._last_tag,
+            "paused": self._presence.paused_ms > 0,
         }
 
     def _on_tag(self, tag: bytes) -> "Credential | None":
@@ -124,6 +133,9 @@ class Antenna:
         if not presence.is_confirming:
             self._time_poll()
         if tag != presence.candidate:
+            return None
+        if presence.paused_ms:  # it passes for one that has counted, and so must leave first
+            self.take(Credential(ANTENNA, "tag", tag), False)
             return None
         self._refused = False
         if first:

@@ -47,7 +47,8 @@ class Commission:
         self._keypad = keypad
 
     def status(self) -> "dict[str, Any]":
-        fields = {name: self._settings[name] for name in ("board", "format", "tag_type")}
+        names = ("board", "format", "tag_type", "credential")
+        fields = {name: self._settings[name] for name in names}
         fields.update(self._antenna.status())
         fields.update(self._door.status())
         fields.update(self._output.status())
@@ -55,6 +56,8 @@ class Commission:
 
     def send(self, request: "dict[str, Any]") -> "dict[str, Any]":
         credential = _credential(request)
+        if credential.kind == "tag" and self._settings["credential"] != "id":
+            raise ValueError("a tag's number is in its memory here, not in its ID; send a card")
         self._offer(credential)
         return {} if credential.kind == "pin" else {"frames": credential.frames}
 
@@ -71,6 +74,9 @@ class Commission:
 
     def osdp(self, request: "dict[str, Any]") -> "dict[str, Any]":
         return self._output.serve(request)
+
+    def pause(self, request: "dict[str, Any]") -> "dict[str, Any]":
+        return self._antenna.pause(request.get("on"))
 
     def trace(self, request: "dict[str, Any]") -> "dict[str, Any]":
         return self._antenna.trace(request)

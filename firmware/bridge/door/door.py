@@ -45,7 +45,7 @@ class Door:
     def prepare(self, credential: "Credential") -> None:
         """The slow half of `offer`. A tag gets it at its first read, so that the last read has
         only to send. Raises ValueError for a typed number that does not fit the format."""
-        if credential.packed is not None:
+        if credential.packed is not None or credential.denial:
             return
         if credential.source == ANTENNA and is_blank(credential.value):
             credential.denial = "blank"
@@ -53,13 +53,14 @@ class Door:
             numbers = self.allowed.find(credential.value)
             credential.listed = numbers is not None
             credential.denial = "" if credential.listed else "not_listed"
-            credential.card, credential.facility = numbers or (None, None)
+            if numbers and numbers[0] is not None:  # which wins over a number in the tag's pages
+                credential.card, credential.facility = numbers
         try:
             self._output.prepare(credential)
         except ValueError:
             if credential.source != ANTENNA:
                 raise
-            # The format has no room for the list's number, or the ID lacks one of `id_bytes`.
+            # The format has no room for the number, or the ID lacks one of `id_bytes`.
             credential.denial, credential.packed = "bad_number", ()
 
     def offer(self, credential: "Credential") -> int:
@@ -91,7 +92,8 @@ class Door:
         }
 
     def _decide_on_tag(self, tag: "Credential") -> None:
-        self.has_announced = self._console.emit("tag", tag=tag.tag)
+        number = {} if tag.card is None else {"card": tag.card, "facility": tag.facility}
+        self.has_announced = self._console.emit("tag", tag=tag.tag, **number)
         if not tag.denial or (self._send_denied and tag.denial == "not_listed"):
             self._output.send(tag)
             result = "not_listed_sent" if tag.denial else "admitted" if tag.listed else "accepted"
@@ -99,7 +101,8 @@ class Door:
             result = tag.denial
         self._record(result, tag)
         if tag.denial:
-            self._console.emit("denial", tag=tag.tag, reason=tag.denial)
+            detail = {"detail": tag.detail} if tag.detail else {}
+            self._console.emit("denial", tag=tag.tag, reason=tag.denial, **detail)
         else:
             self._panel.accept(tag.listed, tag.tag)
 

@@ -40,6 +40,7 @@ class Presence:
         self._console = console
         self.noise = Noise()
         self.repeat_ms = 0
+        self.paused_ms = 0  # for which tags are being enrolled. It outlives the door's restarts.
         self._showings: list[_Showing] = []
         self._empty_reads = 0
         self._refusals = 0  # in a row
@@ -57,13 +58,20 @@ class Presence:
     def reads_needed(self) -> int:
         return self._confirm_reads + self.noise.extra_reads
 
+    def showing(self, tag: bytes) -> "_Showing | None":
+        """That of a tag which has counted, and cannot count again yet."""
+        for showing in self._showings:
+            if showing.credential.value == tag and not showing.credential.dropped:
+                return showing
+        return None
+
     def read(self, tag: bytes, period_ms: int, age_ms: int) -> bool:
         """True if the tag counts now, and at each further read until it is taken."""
         self._empty_reads = 0
-        for showing in self._showings:
-            if showing.credential.value == tag and not showing.credential.dropped:
-                self._read_again(showing, period_ms, age_ms)
-                return False
+        showing = self.showing(tag)
+        if showing:
+            self._read_again(showing, period_ms, age_ms)
+            return False
         self._clean = False
         self.is_confirming = True
         if tag != self.candidate and not self._replace_candidate(tag):
@@ -90,6 +98,7 @@ class Presence:
 
     def step(self, elapsed: int) -> None:
         """A machine must not be held on by a tag that a fault hides, so that too is a leaving."""
+        self.paused_ms = max(self.paused_ms - elapsed, 0)
         for showing in self._showings:
             if showing.told == _HERE:
                 if showing.unseen_ms >= _UNSEEN_MS:

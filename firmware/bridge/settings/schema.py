@@ -56,5 +56,11 @@ SETTINGS: "tuple[tuple[str, str, Any, Any, str], ...]" = (
     ("pin_format", "name", None, None, "A format for PINs alone."),
     ("pin_facility", "number", ANY_FIELD, None, "A facility code for PINs alone."),
     ("pin_digits", "number", (1, 39), None, "Send a PIN at this length, without #."),
+    ("credential", "choice", ("id", "page", "signed"), "id",
+        "Where a tag's number is: its ID, a page of its memory, or pages that enrol has signed."),
+    ("credential_page", "number", (1, 255), None,
+        "That page, the first of them, or a MIFARE block. By default the first user page."),
+    ("mifare_key", "number", (0, 31), 0, "The module's key slot that opens a MIFARE block."),
+    ("mifare_key_type", "choice", ("a", "b"), "a", "Whether that is the sector's key A or B."),
 )
 # fmt: on

@@ -33,3 +33,11 @@ def read(path: str) -> "bytes | None":
         if error.errno != errno.ENOENT:
             raise
         return None
+
+
+def load(path: str) -> bytes:
+    """The key that the settings need. Raises ValueError or OSError."""
+    data = read(path)
+    if data is None:
+        raise ValueError("the settings need this key, and the board does not have it")
+    return parse(data)

@@ -10,7 +10,7 @@ file's last one into it, and an erase stops the chip for 45 ms.
 import os
 from binascii import crc32
 
-from .. import KEY_FILES, LIST_FILE
+from .. import KEY_FILES, LIST_FILE, SITE_KEY_FILE
 from . import storage
 from .allow import AllowList
 from .allow_format import checksum, verify
@@ -86,3 +86,5 @@ class Staged:
             raise ValueError(error.detail)
         if settings["relay_ms"] and LIST_FILE not in os.listdir(self._root):
             raise ValueError("relay_ms needs an allow list, and there is none")
+        if settings["credential"] == "signed" and SITE_KEY_FILE not in os.listdir(self._root):
+            raise ValueError("credential signed needs a key; send one with flash --site-key")

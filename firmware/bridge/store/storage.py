@@ -2,7 +2,7 @@
 
 import errno
 
-from .. import CONFIG_FILE, LIST_FILE, settings
+from .. import CONFIG_FILE, LIST_FILE, SITE_KEY_FILE, settings
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 class DamagedError(Exception):
-    """`fault` is settings or allow_list, and `red` the red LED's pin if it is known."""
+    """`fault` is settings, allow_list or site_key, and `red` the red LED's pin if it is known."""
 
     def __init__(self, fault: str, detail: str, red: "Pin | None" = None) -> None:
         super().__init__(detail)
@@ -33,6 +33,13 @@ def load(root: str) -> "tuple[dict[str, Any], Encoder, AllowList | None]":
         raise DamagedError("allow_list", f"{LIST_FILE}: {error}", red)
     if values["relay_ms"] and not allowed:
         raise DamagedError("allow_list", "relay_ms needs an allow list, and there is none", red)
+    if values["credential"] == "signed":
+        from . import keys
+
+        try:
+            keys.load(root + SITE_KEY_FILE)
+        except (OSError, ValueError) as error:
+            raise DamagedError("site_key", f"{SITE_KEY_FILE}: {error}", red)
     return values, encoder, allowed
 
 

@@ -3,11 +3,12 @@
 Where the datasheets are silent: an unknown or cut-off command is a serial error, a locked page
 answers like a missing one (D2), and a tag that is not on the list gives C4. Of low_power_quad,
 only the messages and `v` are on record; its Hitag 2 passwords are taken to be the factory's.
+An RWD-MIFARE's key slots all hold a new card's key, and a wrong key answers like a missing block.
 """
 
 import hashlib
 
-from .tags import Tag
+from .tags import FACTORY_KEY, Tag
 
 VERSIONS = ("qt", "h1_wiegand", "single_type", "low_power", "low_power_quad", "mifare")
 _DISCLAIMER = (
@@ -40,6 +41,7 @@ class Processor:
         self.tag_writes: list[tuple[bytes, int]] = []  # each attempt: the tag's ID, and the page
         self.type_writes: list[int] = []  # by `v`, where the mode is not in the EEPROM's map
         self.eeprom_broken = False
+        self.keys = [FACTORY_KEY] * 32  # an RWD-MIFARE's
         # How real modules may differ from their sheets
         self.message_end = b"\0"
         self.knows_uid = True  # a Hitag 2 module needs its firmware 1.1 for `U`
@@ -123,15 +125,20 @@ class Processor:
         if not self.listed(tag):
             return bytes((none | 0x04,))
         if self.version == "mifare":
-            good = b"\xa6" if len(tag.uid) == 7 else b"\x86"
-            return (
-                good + tag.uid.ljust(7, b"\0") if code == "U" else good if code == "S" else b"\x82"
-            )
+            return self._mifare(code, command, tag)
         if code == "S":
             return b"\xd6"
         if code == "U" or tag.kind in ("em4100", "mcrf200"):
             return b"\xd6" + tag.uid
         return self._access(code, command, tag)
+
+    def _mifare(self, code: str, command: bytes, tag: Tag) -> bytes:
+        good = b"\xa6" if tag.is_ultralight else b"\x86"
+        if code != "R":
+            return good + tag.uid.ljust(7, b"\0") if code == "U" else good
+        _, block, key = command  # TxxKKKKK: key A or B, and its slot
+        data = tag.read_block(block, self.keys[key & 31], bool(key & 0x80))
+        return good + data if data and not (tag.is_ultralight and key) else b"\x82"
 
     def _access(self, code: str, command: bytes, tag: Tag) -> bytes:
         if tag.kind == "hitag2":

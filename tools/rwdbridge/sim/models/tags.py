@@ -2,6 +2,8 @@
 
 _ID_SIZES = {"em4100": (5,), "mcrf200": (16,), "mifare": (4, 7)}
 _CON2_PAGES = ((48, 64), (32, 48), (24, 32), (16, 24), (12, 16), (8, 12), (6, 8), (4, 6))
+FACTORY_KEY = b"\xff" * 6
+_TRAILER = FACTORY_KEY + b"\xff\x07\x80\x69" + FACTORY_KEY
 
 
 class Tag:
@@ -15,13 +17,23 @@ class Tag:
                 f"{self.kind} IDs have {digits} hex digits; {uid.hex().upper()} has not"
             )
         count = {"hitag1": 64, "hitags": 64, "hitags256": 8, "hitag2": 8}.get(self.kind, 1)
-        self.pages = [uid] + [bytes(4)] * (count - 1)
-        if self.kind == "hitag2":
+        self.pages = [uid] + [bytes(4)] * (count - 1)  # on a MIFARE Classic, blocks of 16 bytes
+        if self.is_ultralight:
+            self.pages = [uid[:3] + b"\0", uid[3:], b"\0\x48\0\0"] + [bytes(4)] * 13
+        elif self.kind == "mifare":
+            self.pages = [bytes(16), bytes(16), bytes(16), _TRAILER] * 16
+            self.pages[0] = uid.ljust(16, b"\0")
+        elif self.kind == "hitag2":
             self.pages[1], self.pages[3] = b"MIKR", b"\x06\xaaHT"
         elif self.kind == "hitag1":
             self.pages[1] = b"\xff\x37\x00\x00"
         elif count > 1:
             self.pages[1] = bytes((0xCA if count == 64 else 0xC9, 0, 0, 0xAA))
+
+    @property
+    def is_ultralight(self) -> bool:
+        """A MIFARE card with a short UID is a Classic 1K."""
+        return self.kind == "mifare" and len(self.uid) == 7
 
     @property
     def code(self) -> bytes:
@@ -43,6 +55,18 @@ class Tag:
     def read(self, page: int) -> bytes | None:
         hidden = self.kind == "hitag2" and page == 1 and self.pages[3][0] & 0x80
         return None if hidden or page >= len(self.pages) else self.pages[page]
+
+    def read_block(self, block: int, key: bytes, is_key_b: bool) -> bytes | None:
+        """Sixteen bytes of a MIFARE card. A Classic's sector ends in key A, four bytes of access
+        bits, which the model does not obey, and key B. Key A reads as zeros."""
+        if block >= len(self.pages):
+            return None
+        if self.is_ultralight:
+            return b"".join((self.pages * 2)[block : block + 4])
+        trailer = self.pages[block | 3]
+        if key != (trailer[10:] if is_key_b else trailer[:6]):
+            return None
+        return bytes(6) + trailer[6:] if block % 4 == 3 else self.pages[block]
 
     def write(self, page: int, data: bytes) -> bool:
         if not 0 < page < len(self.pages) or self._locked(page):

@@ -1,0 +1,51 @@
+"""Each runtime's own AES and numbers."""
+
+import pytest
+
+from rwdbridge.config import Config
+from rwdbridge.image.files import RUNTIMES
+from rwdbridge.sim.models.processor import Processor
+from rwdbridge.sim.rig import Rig
+from support import SITE_FILES, enrolled, holding, only, signed_pages, wrap
+
+UID = "5E81C6D3"
+SETTINGS = {"format": "h10306", "tag_type": "hitag2", "repeat_ms": 0}
+FRAME = wrap(f"{0xE7539AB4:032b}")
+
+
+@pytest.fixture
+def door(engine, credential):
+    config = Config(SETTINGS | {"credential": credential})
+    with Rig(engine, config, Processor("qt", "hitag2"), keys=SITE_FILES) as rig:
+        rig.boot()
+        print("ready at", rig.now_ms)
+        yield rig
+        assert not rig.events("fault") and not rig.module.outside_window
+
+
+def reads_until_the_frame(rig):
+    """Their count, once it is known that each had the window after the one before."""
+    start = rig.controller.frames[-1].start
+    reads = [e for e in rig.module.exchanges if e.ended < start and e.reply[0] == 0xD6]
+    assert all(b.sent - a.ended < 10_000 for a, b in zip(reads, reads[1:], strict=False))
+    print(f"ready to frame: {(start - reads[-1].ended) / 1000:.1f} ms")
+    return len(reads)
+
+
+@only(*RUNTIMES)
+@pytest.mark.parametrize("credential", ["signed"])
+def test_a_signed_tag_is_sent_and_a_forged_one_is_not(door):
+    assert door.present(enrolled(UID, 0xE753, 0x9AB4)) == [FRAME]
+    assert reads_until_the_frame(door) == 5
+    assert door.present(enrolled(UID, 1, 2)) == [wrap(f"{0x10002:032b}")]
+    assert (
+        door.present(holding("0A17395C", "hitag2", 4, signed_pages(bytes.fromhex(UID), 1, 2))) == []
+    )
+    assert [event["reason"] for event in door.events("denial")] == ["bad_signature"]
+
+
+@only(*RUNTIMES)
+@pytest.mark.parametrize("credential", ["page"])
+def test_a_page_is_sent(door):
+    assert door.present(holding(UID, "hitag2", 4, [bytes.fromhex("E7539AB4")])) == [FRAME]
+    assert reads_until_the_frame(door) == 5
