@@ -23,6 +23,8 @@ _COMMANDS = {  # name: its file in commands/
     "decode": "formats",
     "identify": "formats",
     "allow": "allow",
+    "key": "key",
+    "enrol": "enrol",
     "doctor": "console",
     "selftest": "selftest",
     "monitor": "console",

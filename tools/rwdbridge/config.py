@@ -1,11 +1,11 @@
 """Settings on the laptop. The check is the board's own."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
-from bridge import settings
+from bridge import SITE_KEY_FILE, settings
 from bridge.settings import pins
 from bridge.settings.schema import SETTINGS
 
@@ -14,6 +14,7 @@ from .numbers.overlap import pin_can_be_card
 from .paths import BOARDS
 
 PIN_IS_CARD = "A typed PIN can give the same frame as a card, so a card's number works as a PIN."
+NO_KEY = "credential signed needs a key, without which the bridge sends nothing; give --site-key"
 PIN_CURE = "Give PINs a pin_facility that no card has, or a pin_format of another length."
 
 
@@ -92,6 +93,9 @@ class Config:
         """Those that only a list with these facilities brings."""
         own = self.warnings()
         return [line for line in self.warnings(facilities) if line not in own]
+
+    def lacks_key(self, has_file: Callable[[str], bool]) -> bool:
+        return self.values["credential"] == "signed" and not has_file(SITE_KEY_FILE)
 
     def require_list(self, has_list: bool) -> None:
         if self.values["relay_ms"] and not has_list:

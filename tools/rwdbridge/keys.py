@@ -1,5 +1,6 @@
 """Key files on the laptop, and as they go on a board."""
 
+import os
 import secrets
 from pathlib import Path
 
@@ -22,6 +23,24 @@ def load(path: Path) -> bytes:
     if is_weak(key):
         raise UserError(f"{path}: this key is a simple pattern, which anyone can guess.\n{_CURE}")
     return key
+
+
+def create(path: Path) -> None:
+    """A new key, in a new file that only its owner can read."""
+    try:
+        descriptor = os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600)
+    except FileExistsError:
+        raise UserError(
+            f"{path} exists, and tags or doors may depend on it.\nGive the new key another name."
+        ) from None
+    try:
+        with open(descriptor, "w") as file:
+            file.write(f"{secrets.token_hex(16).upper()}\n")
+            file.flush()
+            os.fsync(descriptor)
+    except OSError:
+        path.unlink()
+        raise
 
 
 def on_board(site: bytes | None = None, osdp: bytes | None = None) -> dict[str, bytes]:

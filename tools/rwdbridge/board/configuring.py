@@ -48,6 +48,7 @@ def change(client: Client, words: Iterable[str]) -> Change:
     if too_new and "list_version" not in status:
         raise UserError(f"this bridge's firmware has no {too_new[0]}; `rwdbridge flash` updates it")
     target = targets.of_bridge(client, status)
+    targets.require_key(target, new, {})
     target.write(targets.plan(target, new, None, False), lambda done: None)
     if isinstance(target, targets.Console):
         notes = _if_halted(client.ask("status"))

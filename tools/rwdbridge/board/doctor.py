@@ -2,10 +2,12 @@
 
 from typing import Any, NamedTuple
 
+from bridge.settings.in_memory import TAG_TYPES
+
 from ..config import PIN_CURE, PIN_IS_CARD
 from ..errors import UserError
 from ..numbers.overlap import pin_can_be_card
-from . import targets
+from . import denials, targets
 from .client import Client
 
 _SLOW_CYCLE_MS = 250  # a QT comes with about 85, and an H1 Wiegand with about 135
@@ -57,6 +59,10 @@ _FAULTS = {
         "The allow list is damaged, so nothing is sent: {detail}",
         "Send it again with `rwdbridge flash --settings-only --allow FILE`.",
     ),
+    "site_key": (
+        "Signed tags cannot be checked, so nothing is sent: {detail}",
+        "Send the key with `rwdbridge flash --settings-only --site-key FILE`.",
+    ),
     "crash": ("The firmware has crashed, and is starting again: {detail}", "Please report this."),
 }
 
@@ -84,6 +90,7 @@ def examine(status: dict[str, Any]) -> list[Finding]:
     if not status.get("ready"):
         add(not found, "problem", "starting", "No module has answered yet.", "Try again in 5 s.")
         return found
+    cycles = "two" if status.get("credential", "id") == "id" else "four or more"
     add(
         status["refused"],
         "problem",
@@ -96,7 +103,7 @@ def examine(status: dict[str, Any]) -> list[Finding]:
         status["cycle_ms"] > _SLOW_CYCLE_MS,
         "problem",
         "slow_polling",
-        f"A polling cycle takes {status['cycle_ms']} ms, and a tag needs two.",
+        f"A polling cycle takes {status['cycle_ms']} ms, and a tag needs {cycles}.",
         "Run `rwdbridge module set polling_delay 50`."
         if status["module"] in _WRITTEN
         else "Lower the module's polling delay with its maker's tool.",
@@ -142,6 +149,25 @@ def examine(status: dict[str, Any]) -> list[Finding]:
         f"No tag has been read with these settings. The module reads {_reads(status)}.",
         "If you have shown one, set tag_type to match it, and check that the module's rf is on.",
     )
+    return found + _of_memory(status)
+
+
+def _of_memory(status: dict[str, Any]) -> list[Finding]:
+    """What only a number from a tag's memory, or the enrolling of one, can bring."""
+    found = []
+    if status.get("paused"):
+        what = "Tags are being enrolled, so none is sent."
+        found.append(Finding("note", "paused", what, "That ends with `rwdbridge enrol`."))
+    types = TAG_TYPES.get(status.get("credential", "id"))
+    if types and not set(types) & set(status["reads"] or ()):
+        what = f"credential is {status['credential']}, but the module reads {_reads(status)}."
+        cure = f"Set tag_type to {' or '.join(types)}."
+        found.append(Finding("problem", "no_memory", what, cure))
+    elif status.get("denial_detail"):
+        reason = status["denial"]
+        level = "problem" if reason in ("unreadable", "password") else "warning"
+        what = f"The last tag, {status['last_tag']}, was denied: {status['denial_detail']}."
+        found.append(Finding(level, reason, what, denials.CURES.get(reason, "")))
     return found
 
 
@@ -164,6 +190,8 @@ def summary(status: dict[str, Any]) -> str:
     text += f", board {status['board']}" if "board" in status else ""
     if status.get("ready"):
         text += f", {status['module']} module reading {_reads(status)}, format {status['format']}"
+        credential = status.get("credential", "id")
+        text += "" if credential == "id" else f", credential {credential}"
         text += "" if status["listed"] is None else f", {status['listed']} listed"
     return text
 

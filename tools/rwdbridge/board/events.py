@@ -71,6 +71,10 @@ class Narrator:
             return str(event.get("state"))
         if kind in ("left", "back"):
             return f"{event.get('tag')}{_LEAVINGS.get(str(event.get('reason')), '')}"
+        if kind == "denial" and event.get("detail"):
+            return f"reason {event.get('reason')}, tag {event.get('tag')}: {event['detail']}"
+        if kind == "tag" and "card" in event:
+            return f"{event.get('tag')}, which stands for card {event['card']}"
         words = ", ".join(
             f"{key} {value if isinstance(value, str) else json.dumps(value)}"
             for key, value in sorted(event.items())

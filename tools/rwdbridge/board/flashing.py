@@ -10,7 +10,7 @@ from typing import Any
 
 from bridge import LIST_FILE
 
-from ..config import Config
+from ..config import NO_KEY, Config
 from ..errors import UserError
 from ..image import disk, files
 from ..people import listfile
@@ -62,7 +62,9 @@ def flash(board: Board, job: Job, port: str | None = None) -> dict[str, Any]:
 
 def plan(target: targets.Target, job: Job) -> files.Files:
     """The user's files to write, once the user has been told what they change."""
-    people = _read_list(job, targets.settings_for(target, job.config))
+    config = targets.settings_for(target, job.config)
+    targets.require_key(target, config, job.keys)
+    people = _read_list(job, config)
     lines, removes = review.of_settings(target, job.config) if job.config else [], False
     if people is not None and job.settings_only:
         people, notes = review.for_firmware(target, people)
@@ -92,6 +94,8 @@ def _copy_uf2(drive: Path, job: Job) -> None:
     if job.settings_only:
         raise UserError("a board in BOOTSEL mode takes only a whole UF2; plug it in normally")
     config = job.config or Config()
+    if config.lacks_key(job.keys.__contains__):
+        raise UserError(NO_KEY)
     people = _read_list(job, config)
     allow = None if people is None else listfile.pack(people)
     image = bundle.build(config, allow, job.base, job.keys)

@@ -10,7 +10,7 @@ from bridge import CONFIG_FILE, LIST_FILE, settings
 from bridge.store.transfer import CHUNK
 from wiegand.layout import Layout
 
-from ..config import Config
+from ..config import NO_KEY, Config
 from ..errors import UserError
 from ..image import disk, files
 from ..image.files import Files
@@ -70,6 +70,14 @@ def plan(target: Target, config: Config | None, allow: bytes | None, drop_list: 
     except ValueError as error:
         raise UserError(f"{error}.\nChange that number, or choose a format with room.") from None
     return files.stored(None if keeps_settings else config.data, allow)
+
+
+def require_key(target: Target, config: Config, keys: Files) -> None:
+    """A console does not say which keys it has, and itself refuses settings that lack theirs."""
+    if not isinstance(target, Console) and config.lacks_key(
+        lambda name: name in keys or target.exists(name)
+    ):
+        raise UserError(f"{NO_KEY} to `rwdbridge flash`")
 
 
 def _changes_format(target: Target, config: Config) -> bool:

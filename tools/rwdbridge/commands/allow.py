@@ -50,7 +50,9 @@ def check(
     for tag, row in list(rows.items())[:3]:
         lines.append(f"Row {row} is read as {members.label(tag, admitted[tag])}")
     lines += [review.show_clash(clash, rows, config.encoder) for clash in clashes]
-    if not clashes:
+    if config.values["credential"] != "id":
+        lines.append("The numbers in the tags' memory are not known here, and were not compared.")
+    elif not clashes:
         lines.append(f"No two are sent as the same number in {config.values['format']}.")
     result = {
         "count": len(rows),

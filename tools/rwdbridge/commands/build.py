@@ -6,6 +6,7 @@ from bridge import CONFIG_FILE, KEY_FILES, LIST_FILE
 
 from .. import output
 from ..board import discover, review, targets
+from ..config import NO_KEY
 from ..errors import UserError
 from ..image import disk, files
 from ..people import listfile
@@ -73,7 +74,8 @@ def build(
         if targets.is_foreign(target) or target.exists("bridge/port.py"):  # that is the source
             raise UserError(f"{out} holds another program; give --dir a new folder")
         given = config if config_file else None
-        allow = options.packed(source, targets.settings_for(target, given))
+        config = targets.settings_for(target, given)
+        allow = options.packed(source, config)
         stored = keys | targets.plan(target, given, allow, False)
         options.tell(review.of_settings(target, given) if given else [])
         if allow and target.exists(LIST_FILE):
@@ -82,6 +84,8 @@ def build(
         kept = [name for name in users if name not in stored and target.exists(name)]
         written = firmware | stored
         targets.install(target, firmware, stored, lambda done: None)
+    if config.lacks_key([*written, *kept].__contains__):
+        output.note(f"Warning: {NO_KEY}.")
     result = {"out": str(out), "runtime": runtime, "files": sorted(written), "kept": kept}
     text = f"Wrote {len(written)} files for {runtime} to {out}"
     output.report(as_json, result, text + "".join(f"\nKept its {name}" for name in kept))

@@ -8,7 +8,7 @@ import click
 from .. import output
 from ..errors import UserError
 from ..people.source import Source
-from ..sim import old_reader, scene, story
+from ..sim import filled, old_reader, scene, story
 from ..sim.models.processor import VERSIONS
 from ..sim.replay import Replay
 from ..sim.rig import ENGINES, Rig
@@ -28,6 +28,8 @@ from . import options
     type=click.Choice(scene.CHIPS, False),
     help="What a tag with a four-byte ID is. hitags has 2048 bits. Default: to suit tag_type.",
 )
+@click.option("--page", "pages", metavar="N=HEX", multiple=True, help="Four bytes in each tag.")
+@click.option("--enrolled", metavar="[FACILITY,]CARD", help="Each tag is signed with this number.")
 @click.option(
     "--engine",
     type=click.Choice(ENGINES, False),
@@ -49,6 +51,8 @@ def sim(
     keys: dict[str, bytes],
     ids: tuple[bytes, ...],
     chip: str | None,
+    pages: tuple[str, ...],
+    enrolled: str | None,
     engine: str,
     version: str | None,
     replay: Path | None,
@@ -71,7 +75,8 @@ def sim(
         raise UserError(f"there is no folder {vcd.parent} for the trace")
     if replay and (version or chip):
         raise UserError("--replay brings its own module and tags; leave out --module and --chip")
-    stage: scene.Scene = Replay(replay, config) if replay else scene.Suited(config, version, chip)
+    plain: scene.Scene = Replay(replay, config) if replay else scene.Suited(config, version, chip)
+    stage = filled.Filled(plain, config, keys, enrolled, pages)
     shown = [stage.tag(uid) for uid in ids or stage.ids()]
     with Rig(engine, config, stage.processor(shown[0]), allow=allow, keys=keys) as rig:
         stage.set_up(rig, shown[0])
@@ -98,9 +103,10 @@ def sim(
                 rig.controller.write_vcd(file)
 
 
-def _serve(rig: Rig, server: Server, stage: scene.Scene, as_json: bool) -> None:
+def _serve(rig: Rig, server: Server, stage: filled.Filled, as_json: bool) -> None:
     hint = "Type a tag's ID to hold it in the field, or Enter to take it away. Ctrl-C stops."
     hint += f"\n{old_reader.HINT}"
+    hint += "" if rig.config.values["credential"] == "id" else f"\n{filled.HINT}"
     output.report(as_json, {"port": server.address}, f"Use --port {server.address}\n{hint}")
     typed: queue.SimpleQueue[str] = queue.SimpleQueue()
     threading.Thread(target=_read_lines, args=(typed,), daemon=True).start()
@@ -132,13 +138,13 @@ def _read_lines(typed: "queue.SimpleQueue[str]") -> None:
             typed.put(line.decode(errors="replace").strip())
 
 
-def _hold(rig: Rig, text: str, stage: scene.Scene) -> None:
+def _hold(rig: Rig, text: str, stage: filled.Filled) -> None:
     try:
         if text.startswith(old_reader.WORD):
             old_reader.send(rig, text)
             return
-        rig.module.tag = stage.tag(options.tag_to_show(text)) if text else None
-    except ValueError as error:
+        rig.module.tag = stage.typed(text, options.tag_to_show) if text else None
+    except (UserError, ValueError) as error:
         output.note(str(error))
         return
     if rig.module.tag:

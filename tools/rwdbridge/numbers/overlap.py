@@ -39,6 +39,8 @@ def pin_can_be_card(
 
 def _has_own_facility(values: dict[str, Any]) -> bool:
     """Whether each tag brings a facility of its own."""
+    if values["credential"] == "signed":
+        return True
     return values["facility"] is None and values["format"] != "actatek26"
 
 

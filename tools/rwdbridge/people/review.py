@@ -108,7 +108,7 @@ def on_numbers(roster: Roster, numbers: str | None, config: Config) -> list[str]
                 "a stranger. If so, write both, as in 083,39604."
             )
     order = config.values["byte_order"]
-    if order != "normal" or config.values["id_bytes"]:
+    if config.values["credential"] == "id" and (order != "normal" or config.values["id_bytes"]):
         cause = "id_bytes is set" if config.values["id_bytes"] else f"byte_order is {order}"
         held = (
             "the numbers printed on the tags" if numbers not in (None, "hex") else "the tags' IDs"

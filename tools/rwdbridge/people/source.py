@@ -72,7 +72,12 @@ class Source:
         with self._errors():
             found, columns, gate = self._open()
             roster = Roster(found, columns, gate, self._reader(config), self.names)
-            clashes = review.clashes(roster.admitted, config.encoder)
+            known = {  # a number in a tag's memory cannot be told from its ID
+                entry: holder
+                for entry, holder in roster.admitted.items()
+                if config.values["credential"] == "id" or holder.member.card is not None
+            }
+            clashes = review.clashes(known, config.encoder)
         spare = [column for column in columns.others() if column not in gate.columns]
         notes = [
             *found.notes,
@@ -101,6 +106,11 @@ class Source:
 
     def _reader(self, config: Config | None) -> Callable[[str], bytes]:
         if config and self.numbers == CONTROLLER:
+            if config.values["credential"] != "id":
+                raise ValueError(
+                    "the controller's number comes from a tag's memory, and does not name the "
+                    "tag.\nList the tags' IDs."
+                )
             return Controller(config.encoder).read
         return partial(spelling.read, numbers=self.numbers)
 

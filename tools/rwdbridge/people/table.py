@@ -24,6 +24,7 @@ class Table:
     rows: list[Row]  # none is blank, and each is at least as wide as the header
     notes: list[str] = field(default_factory=list)
     code_page: str = ""  # one that had to be assumed
+    delimiter: str = ","  # of a text file with several columns
 
     def values(self, column: int) -> list[str]:
         """A column's different values, in the order in which they come."""
@@ -115,7 +116,9 @@ def _from_text(lines: list[str], columns: Sequence[str]) -> Table:
     _, (number, header), delimiter = max(found, key=lambda one: one[0])
     if len(header) == 1:
         return _table(header, [(n, [text]) for n, text in headerless.plain(lines, number)])
-    return _table(header, [row for row in _records(lines, delimiter) if row[0] > number])
+    table = _table(header, [row for row in _records(lines, delimiter) if row[0] > number])
+    table.delimiter = delimiter
+    return table
 
 
 def _records(lines: list[str], delimiter: str) -> Iterator[Row]:

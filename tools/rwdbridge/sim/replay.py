@@ -34,7 +34,11 @@ class Replay:
         if not self._message or chr(self._message[0]) not in _KINDS:
             raise UserError(f"{path} has no reply to `z` with a known mode, so no module to replay")
         self._identity = Identity(self._message)
-        self._polls = [e for e in recording.exchanges(*traces) if e.command in _READS]
+        self._polls = [  # a trace has zeros for another page's number, and for its reply
+            e
+            for e in recording.exchanges(*traces)
+            if e.command in _READS and not e.reply.startswith(b"\0")
+        ]
         mode = self._identity.mode
         shape = commands.Command(commands.read_id(mode), mode)
         whole = [e.reply for e in self._polls if shape.accepts(e.reply, len(e.reply))]

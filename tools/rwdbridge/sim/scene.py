@@ -24,12 +24,14 @@ def _tag_type(config: Config, version: str | None) -> str:
     return Processor(str(version)).mode if tag_type == "auto" and is_fixed else tag_type
 
 
-def _mode_for(kind: str) -> str:
+def mode_for(kind: str) -> str:
     return "hitag1" if kind.startswith("hitags") else kind
 
 
 def demo_tag(config: Config, version: str | None = None, chip: str | None = None) -> bytes:
-    tag_type = _mode_for(chip) if chip else _tag_type(config, version)
+    tag_type = mode_for(chip) if chip else _tag_type(config, version)
+    if tag_type == "auto" and config.values["credential"] != "id":  # it needs a tag with memory
+        tag_type = "hitag1"
     return bytes.fromhex(_DEMO_TAGS.get(tag_type, DEMO_TAG.hex()))
 
 
@@ -44,7 +46,7 @@ def tag_for(uid: bytes, config: Config, version: str | None = None, chip: str | 
 def module_for(tag: Tag, config: Config, version: str | None = None) -> Processor:
     """Under auto, one that is set for the tag. Otherwise a new one, which the bridge must set."""
     auto = config.values["tag_type"] == "auto"
-    kind = _mode_for(tag.kind) if auto else config.values["tag_type"]
+    kind = mode_for(tag.kind) if auto else config.values["tag_type"]
     is_set = auto or version == "single_type"
     return Processor(version or ("mifare" if kind == "mifare" else "qt"), kind if is_set else "")
 

@@ -14,6 +14,7 @@ from .models.tags import Tag
 from .rig import Rig
 
 _WIDTH = 32  # bits on a line of the waveform
+_READS = 5  # that are shown, of a tag whose memory gives no frame
 
 
 def show(rig: Rig, tag: Tag) -> dict[str, Any]:
@@ -40,7 +41,21 @@ def show(rig: Rig, tag: Tag) -> dict[str, Any]:
         "frames": [_measure(rig, frame, arrived) for frame in sent],
         "events": [message.get("event") for message in messages],
         "relay_ms": _relay_ms(rig, messages),
+        "why": _why(rig, messages),
     }
+
+
+def _why(rig: Rig, messages: list[dict[str, Any]]) -> str:
+    """The bridge's own word on a tag's memory, on its number, or on a key that it lacks."""
+    for message in rig.events("fault") + messages:
+        if message.get("fault") == "site_key":
+            return "the bridge has no key for signed tags; give --site-key"
+        if message.get("reason") == "bad_number":
+            return "the tag's number does not fit these settings"
+        if message.get("event") == "denial" and "detail" in message:
+            hint = "; --page and --enrolled fill a tag" if message["reason"] == "blank" else ""
+            return message["detail"] + hint
+    return ""
 
 
 def _relay_ms(rig: Rig, messages: list[dict[str, Any]]) -> int | None:
@@ -84,14 +99,20 @@ def tell(rig: Rig, result: dict[str, Any]) -> Iterator[str]:
     yield ""
     printed = tags.spellings(bytes.fromhex(result["tag"]))["facility,card"]
     yield _step("Tag", f"{result['tag']} ({result['type']}, printed as {printed}) enters the field")
-    for count, read in enumerate(result["uart"][: rig.config.values["confirm_reads"]]):
-        what = "the same again" if count else "read the ID"
+    by_id = rig.config.values["credential"] == "id"
+    reads = rig.config.values["confirm_reads"] if by_id else None if result["frames"] else _READS
+    for count, read in enumerate(result["uart"][:reads]):
+        what = "the same again" if count and by_id else "read the ID"
+        if read["sent"] not in ("52 00", "55"):
+            what = f"read page {bytes.fromhex(read['sent'])[1]}"
         line = f"{read['ms']:6.1f} ms  sent {read['sent']}, got {read['reply']}  ({what})"
         yield _step("" if count else "UART", line)
     for frame in result["frames"]:
         yield from _waveform(frame)
     if not result["frames"]:
-        if "denial" in result["events"] and is_blank(bytes.fromhex(result["tag"])):
+        if result["why"]:
+            why = result["why"]
+        elif "denial" in result["events"] and is_blank(bytes.fromhex(result["tag"])):
             why = "an ID of all zeros or all ones is a blank tag's, and is never sent"
         elif "denial" in result["events"]:
             why = "the tag is not on the allow list"

@@ -6,7 +6,7 @@ from microrwd.link import TICKS_MASK
 
 from ...config import Config
 from ...numbers import frames, tags
-from .. import recording
+from .. import denials, recording
 from ..client import Client, Message
 from ..listening import Listening
 from ..recording import Trace
@@ -18,11 +18,6 @@ _NO_TAG_CURE = (
     "Take the tag away for a second and hold it to the antenna. Check that tag_type is its type, "
     "and run `rwdbridge doctor`."
 )
-_DENIAL_CURES = {
-    "not_listed": "Show a tag that is on the allow list.",
-    "module_list": "Add it with `rwdbridge module list`, or admit all with `module clear-list`.",
-    "blank": "This tag is unwritten. Show another.",
-}
 _FRAME_CURE = "Mend d0 and d1, and check that the hold line is idle. Otherwise, report this."
 
 
@@ -39,11 +34,12 @@ def check(
     if "denial" in seen:
         reason = seen["denial"]["reason"]
         measured = f"{uid or 'a tag'} was refused: {reason}"
-        cure = _DENIAL_CURES.get(reason, _FRAME_CURE)
+        measured += f" ({seen['denial']['detail']})" if "detail" in seen["denial"] else ""
+        cure = denials.CURES.get(reason, _FRAME_CURE)
         return Check("tag", FAIL, measured, _ALLOWED, cure), trace, None
     if not uid and owner.is_present:
         return Check("tag", FAIL, "none was read", _ALLOWED, _NO_TAG_CURE), trace, None
-    expected = tags.frames(config.encoder, bytes.fromhex(uid)) if uid else []
+    expected = _frames_of(seen["tag"], config) if uid else []
     if not expected:
         why = f"{uid}; the output is off" if uid else "none was shown"
         return Check("tag", SKIP, why, _ALLOWED), trace, None
@@ -55,6 +51,13 @@ def check(
     measured = f"{uid}, {ms} ms later {shown}"
     facts = {"tag": uid, "bits": heard["bits"], "ms": ms}
     return judge("tag", heard["bits"] == expected[0], measured, _ALLOWED, _FRAME_CURE), trace, facts
+
+
+def _frames_of(event: Message, config: Config) -> list[str]:
+    """Only the bridge knows a number that comes from its list, or from the tag's memory."""
+    if "card" in event:
+        return config.encoder.card(event["card"], event["facility"])
+    return tags.frames(config.encoder, bytes.fromhex(event["tag"]))
 
 
 def _watch(listening: Listening, config: Config, wait_s: float) -> dict[str, Message]:

@@ -1,0 +1,60 @@
+"""What a signed tag is to hold, worked out on the laptop with the board's own code."""
+
+from bridge import signed
+from bridge.cmac import Cmac
+from bridge.settings import in_memory
+from microrwd import is_blank
+from microrwd.pages import PAGE_BYTES
+
+from . import crypto
+from .config import Config
+from .errors import UserError
+from .numbers import tags
+
+Pages = dict[int, bytes]  # by their numbers
+_HITAG_ID_BYTES = 4
+
+
+class Signer:
+    """Raises UserError or ValueError for what would not open a door with these settings."""
+
+    def __init__(self, key: bytes, config: Config, facility: int | None) -> None:
+        if config.values["credential"] == "page":
+            raise UserError(
+                "these settings have credential page, which would send a signed tag's bytes as a "
+                "wrong number.\nSet credential to signed, or give that door's settings as --config."
+            )
+        self._cmac = Cmac(crypto, key)
+        self._config = config
+        self.facility = config.encoder.usual_facility() if facility is None else facility
+
+    def require_fit(self, card: int) -> None:
+        signed.record(self._cmac, bytes(_HITAG_ID_BYTES), self.facility, card)
+        try:
+            self._config.encoder.card(card, self.facility)
+        except ValueError as error:
+            raise UserError(f"{error}.\nChoose another number, or a format with room.") from None
+
+    def first_page(self, tag_type: str) -> int:
+        if tag_type not in in_memory.TAG_TYPES["signed"]:
+            raise UserError(f"only Hitag tags can be signed, not {tag_type}; change tag_type")
+        return in_memory.start_page(tag_type, self._config.values["credential_page"], "signed")
+
+    def pages(self, tag: bytes, tag_type: str, card: int) -> Pages:
+        if len(tag) != _HITAG_ID_BYTES:
+            raise UserError(f"only Hitag tags can be signed, and {tags.show(tag)} is not one's ID")
+        if is_blank(tag):
+            raise UserError(f"{tags.show(tag)} is what a blank tag reads as, and is never sent")
+        first, data = self.first_page(tag_type), signed.record(self._cmac, tag, self.facility, card)
+        places = range(0, len(data), PAGE_BYTES)
+        return {page: data[at : at + PAGE_BYTES] for page, at in enumerate(places, first)}
+
+    def contents(self, tag: bytes, held: Pages, wanted: Pages) -> str:
+        """In words, what writing `wanted` would lose. `held` has at least those pages."""
+        data = b"".join(held.values())
+        if data.startswith(signed.UNFINISHED) or wanted.items() <= held.items():
+            return ""
+        if number := signed.number_in(self._cmac, tag, data):
+            return "facility {}, card {}".format(*number)
+        used = [page for page in wanted if not is_blank(held[page])]
+        return ", ".join(f"{tags.show(held[page])} in page {page}" for page in used)
