@@ -76,3 +76,15 @@ def test_only_the_command_line_imports_the_commands():
 def test_on_a_board_only_a_runtimes_own_files_touch_hardware_or_the_clock():
     users = {name for name in GRAPH if top(name) != "rwdbridge" and GRAPH[name] & HARDWARE}
     assert users and all(name.endswith(("_micropython", "_circuitpython")) for name in users)
+
+
+def test_on_a_board_no_f_string_is_joined_to_the_next_lines():
+    """CircuitPython 9 takes that for a syntax error, though mpy-cross does not."""
+    joined = [
+        (name, node.lineno)
+        for name, path in FILES.items()
+        if top(name) != "rwdbridge"
+        for node in ast.walk(ast.parse(path.read_text("utf-8")))
+        if isinstance(node, ast.JoinedStr) and node.end_lineno > node.lineno
+    ]
+    assert joined == []

@@ -32,10 +32,8 @@ def record(cmac: "Cmac", tag: bytes, facility: int, card: int) -> bytes:
             number = (((version << facility_bits) | facility) << card_bits) | card
             body = number.to_bytes(body_bytes, "big")
             return body + _check(cmac, tag, body)
-    raise ValueError(
-        f"a signed tag holds a facility from 0 to {(1 << facility_bits) - 1} "
-        f"and a card from 0 to {(1 << card_bits) - 1}"
-    )
+    most = (1 << facility_bits) - 1, (1 << card_bits) - 1
+    raise ValueError("a signed tag holds facilities 0 to {} and cards 0 to {}".format(*most))
 
 
 def number_in(cmac: "Cmac", tag: bytes, data: bytes) -> "tuple[int, int] | None":

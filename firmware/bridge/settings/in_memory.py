@@ -18,10 +18,8 @@ def check(settings: "dict[str, Any]") -> None:
     credential, tag_type = settings["credential"], settings["tag_type"]
     types = TAG_TYPES[credential]
     if tag_type != "auto" and tag_type not in types:
-        raise ValueError(
-            f"credential {credential} cannot be read from {tag_type} tags; "
-            f"it needs tag_type {' or '.join(types)}"
-        )
+        able = " or ".join(types)
+        raise ValueError(f"credential {credential} needs tag_type {able}, not {tag_type}")
     widest = "mifare" if credential == "page" else "hitag1"
     start_page(widest if tag_type == "auto" else tag_type, settings["credential_page"], credential)
     if credential == "page" and max(settings["id_bytes"] or [0]) >= PAGE_BYTES:
@@ -34,8 +32,6 @@ def start_page(tag_type: str, page: "int | None", credential: str) -> int:
     found = first_page(mode, page, count)
     if found is None:
         _, lowest, highest = USER_PAGES[mode]
-        raise ValueError(
-            f"credential_page must be from {lowest} to {highest + 1 - count} "
-            f"for credential {credential} on {tag_type} tags, not {page}"
-        )
+        rule = f"credential_page must be from {lowest} to {highest + 1 - count}"
+        raise ValueError(f"{rule} for credential {credential} on {tag_type} tags, not {page}")
     return found

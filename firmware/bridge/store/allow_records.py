@@ -51,8 +51,6 @@ def head_for(groups: list[Group]) -> bytes:
             raise ValueError(f"an allow list holds at most {most:,} {word}, not {count:,}")
     size = len(head) + sum(group.count * record_bytes(group) for group in groups) + CRC_BYTES
     if size > MAX_FILE_BYTES:
-        raise ValueError(
-            f"with its names and numbers the list takes {size:,} bytes, and a board has room "
-            f"for {MAX_FILE_BYTES:,}"
-        )
+        room = f"a board has room for {MAX_FILE_BYTES:,}"
+        raise ValueError(f"with its names and numbers the list takes {size:,} bytes, and {room}")
     return head
