@@ -18,7 +18,6 @@ def door(engine, credential):
     config = Config(SETTINGS | {"credential": credential})
     with Rig(engine, config, Processor("qt", "hitag2"), keys=SITE_FILES) as rig:
         rig.boot()
-        print("ready at", rig.now_ms)
         yield rig
         assert not rig.events("fault") and not rig.module.outside_window
 
@@ -28,7 +27,6 @@ def reads_until_the_frame(rig):
     start = rig.controller.frames[-1].start
     reads = [e for e in rig.module.exchanges if e.ended < start and e.reply[0] == 0xD6]
     assert all(b.sent - a.ended < 10_000 for a, b in zip(reads, reads[1:], strict=False))
-    print(f"ready to frame: {(start - reads[-1].ended) / 1000:.1f} ms")
     return len(reads)
 
 

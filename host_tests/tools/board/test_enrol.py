@@ -184,7 +184,7 @@ def test_what_cannot_work_is_refused_before_any_write(run, desk, kind, settings,
     [
         ("tag,name,facility,card,enrolled\n0x04602212,Zoë,83,1000,2030-01-01", "utf-8-sig"),
         ("Tag;Card;Room;Facility;Name\r\n0x04602212;1.000;4;083;Zoë\r\n", "cp1252"),
-        ("tag\tname\tfacility\tcard\r\n0x04602212\tZoë\t83\t1000\r\n", "utf-16"),
+        ("tag\tname\tfacility\tcard\r\n0x04602212\tZoë\t83.00\t1.000E+03\r\n", "utf-16"),
     ],
 )
 def test_the_csv_is_added_to_as_a_spreadsheet_saved_it(run, text, encoding):

@@ -16,6 +16,7 @@ from . import headings, members, spelling, table
 _COLUMNS = ["tag", "name", "facility", "card", "enrolled"]
 _NEEDED = ("tag", "facility", "card")
 _CURE = "Give --csv another file."
+_THOUSANDS = re.compile(r"[.,'\s](?=\d{3}(?![\dEe]))")
 _ZIP = b"PK\x03\x04"
 
 
@@ -25,7 +26,7 @@ class Register:
     def __init__(self, path: Path) -> None:
         self.path = path
         self._header, self._delimiter, self._encoding = _COLUMNS, ",", "utf-8"
-        self._numbers: dict[bytes, tuple[str, str]] = {}  # as each tag's last row has them
+        self._numbers: dict[bytes, tuple[float | None, float | None]] = {}  # in each tag's last row
         if path.exists():
             path.open("ab").close()  # on Windows, a spreadsheet locks the file that it shows
             try:
@@ -36,8 +37,7 @@ class Register:
             raise UserError(f"{path.parent} is not a folder that can be written to.\n{_CURE}")
 
     def holders(self, facility: int, card: int) -> list[bytes]:
-        wanted = str(facility), str(card)
-        return [tag for tag, number in self._numbers.items() if number == wanted]
+        return [tag for tag, number in self._numbers.items() if number == (facility, card)]
 
     def add(self, tag: bytes, name: str, facility: int, card: int) -> None:
         """The row is on the disk when this returns. 0x keeps a spreadsheet from seeing a number."""
@@ -60,7 +60,7 @@ class Register:
             file.write(data)
             file.flush()
             os.fsync(file.fileno())
-        self._numbers[tag] = str(facility), str(card)
+        self._numbers[tag] = facility, card
 
     def _text(self) -> str:
         data = self.path.read_bytes() if self.path.exists() else b""
@@ -80,19 +80,17 @@ class Register:
             raise ValueError(f"it lacks the columns {', '.join(_NEEDED)} that enrol writes.")
         self._delimiter, self._encoding = found.delimiter, found.code_page or self._encoding
         for _, cells in found.rows:
-            tag, facility, card = (_plain(cells[self._header.index(name)]) for name in _NEEDED)
-            if uid := tags.hex_bytes(tag):
+            tag, facility, card = (cells[self._header.index(name)] for name in _NEEDED)
+            if uid := tags.hex_bytes(spelling.clean(tag)):
                 self._numbers[uid] = _number(facility), _number(card)
 
 
-def _plain(cell: str) -> str:
-    return spelling.whole(spelling.clean(cell))
-
-
-def _number(cell: str) -> str:
-    """Without the leading zeros and the marks between thousands that a spreadsheet may add."""
-    digits = re.sub(r"\D", "", cell)
-    return digits.lstrip("0") or digits[:1]
+def _number(cell: str) -> float | None:
+    """In any of a spreadsheet's number formats. A float holds a card's 36 bits exactly."""
+    try:
+        return float(_THOUSANDS.sub("", spelling.clean(cell)).replace(",", "."))
+    except ValueError:
+        return None
 
 
 def _encoding(start: bytes) -> str:
