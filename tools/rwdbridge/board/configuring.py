@@ -44,9 +44,7 @@ def change(client: Client, words: Iterable[str]) -> Change:
     new = Config(assignments.apply(old, words))
     if new.given == old:
         return Change(new, [], _if_halted(status))
-    too_new = [name for name in new.given if name not in _FIRST_KEYS]
-    if too_new and "list_version" not in status:
-        raise UserError(f"this bridge's firmware has no {too_new[0]}; `rwdbridge flash` updates it")
+    require_known(status, new)
     target = targets.of_bridge(client, status)
     targets.require_key(target, new, {})
     target.write(targets.plan(target, new, None, False), lambda done: None)
@@ -55,6 +53,13 @@ def change(client: Client, words: Iterable[str]) -> Change:
     else:
         notes = ["CircuitPython now reloads the bridge, which empties its log."]
     return Change(new, _differences(old, new), notes)
+
+
+def require_known(status: dict[str, Any], new: Config) -> None:
+    """Raises UserError if the bridge's firmware is too old for one of these settings."""
+    too_new = [name for name in new.given if name not in _FIRST_KEYS]
+    if too_new and "list_version" not in status:
+        raise UserError(f"this bridge's firmware has no {too_new[0]}; `rwdbridge flash` updates it")
 
 
 def _if_halted(status: dict[str, Any]) -> list[str]:

@@ -3,6 +3,7 @@
 import re
 import string
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,7 +11,7 @@ from serial.tools import list_ports
 
 from ..errors import UserError
 from ..image import needs
-from .ports import VENDORS
+from . import ports
 
 
 class Board(NamedTuple):
@@ -24,8 +25,18 @@ def serial_ports() -> list[Board]:
     return [
         Board("serial", port.device, port.product or port.description, port.serial_number or "")
         for port in sorted(list_ports.comports())
-        if port.vid in VENDORS
+        if port.vid in ports.VENDORS
     ]
+
+
+def follow(port: str) -> Callable[[], str | None]:
+    """Gives a function that says where the board now on this port is, if it is plugged in. A board
+    may come back under another name, and another door's may take its old one."""
+    device = ports.look_up(port)
+    number = device.serial_number if device and ports.is_board(device) else None
+    if not number:
+        return lambda: port
+    return lambda: next((b.place for b in serial_ports() if b.serial_number == number), None)
 
 
 def mount_points(platform: str = sys.platform, root: Path = Path("/")) -> list[Path]:

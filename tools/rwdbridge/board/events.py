@@ -51,14 +51,14 @@ class Narrator:
         """One line, after the date and time at which it came."""
         when = datetime.fromisoformat(event["time"]) if "time" in event else datetime.now()
         name = f"  ({event['name']})" if event.get("name") else ""
-        return f"{when:%Y-%m-%d %H:%M:%S}  {event['event']!s:<9} {self._words(event)}{name}"
+        return f"{when:%Y-%m-%d %H:%M:%S}  {event['event']!s:<9} {self.words(event)}{name}"
 
     def _catch_up(self) -> None:
         self._layout = Console(self._client).layout()
         has_list = self._client.ask("status").get("listed", 0) is not None
         self._directory = Directory(self._client) if has_list else None
 
-    def _words(self, event: Event) -> str:
+    def words(self, event: Event) -> str:
         kind = event["event"]
         if kind == "frame":
             bits = str(event.get("bits", ""))

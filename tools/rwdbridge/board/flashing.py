@@ -154,9 +154,7 @@ def _await_bridge(board: Board, port: str | None, others: set[str], wait: float)
     cause, cure = "no serial port has appeared", _last_resort(board)
     while True:
         time.sleep(_RELOAD_S if board.kind == "circuitpy" and not refusals else _SETTLE_S)
-        found = (
-            [port or board.place] if port or board.kind == "serial" else _ports_of(board, others)
-        )
+        found = [port or board.place] if port or board.kind == "serial" else ports_of(board, others)
         try:
             if len(found) == 1:
                 with Client(found[0], min(wait, _REPLY_S)) as client:
@@ -182,7 +180,7 @@ def _last_resort(board: Board) -> str:
     return "Plug the board in again, and run `rwdbridge doctor`."
 
 
-def _ports_of(board: Board, others: set[str]) -> list[str]:
+def ports_of(board: Board, others: set[str]) -> list[str]:
     return [
         port.place
         for port in discover.serial_ports()

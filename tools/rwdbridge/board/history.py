@@ -14,6 +14,13 @@ from .directory import Directory
 
 _RECORD = struct.Struct(f">IB{VALUE_BYTES}s")
 _HALF_SECOND = 0.5  # a record has only its second, so take the middle of that
+_IN_PLACE_OF_A_TAG = {
+    "tag": "a tag",
+    "pin": "a PIN",
+    "unnumbered": "a long number",
+    "override": "the override switch",
+    "test": "the self-test",
+}
 
 
 class Entry(NamedTuple):
@@ -23,6 +30,10 @@ class Entry(NamedTuple):
     result: str
     kind: str  # tag, card, face, pin, override or test
     number: int | None  # a card's or a face's
+
+    @property
+    def subject(self) -> str:
+        return self.tag or _IN_PLACE_OF_A_TAG.get(self.kind, f"{self.kind} {self.number}")
 
 
 class History(NamedTuple):

@@ -33,6 +33,12 @@ def of_settings(target: Target, new: Config) -> list[str]:
     ]
 
 
+def differences(old: People, new: People) -> tuple[list[bytes], list[bytes], list[bytes]]:
+    """The entries that are added, those removed, and those with another name or number."""
+    changed = [entry for entry, member in old.items() if new.get(entry, member) != member]
+    return [e for e in new if e not in old], [e for e in old if e not in new], changed
+
+
 def of_list(target: Target, new: People | None) -> Review:
     """None is no list at all."""
     stored = target.read(LIST_FILE)
@@ -43,10 +49,9 @@ def of_list(target: Target, new: People | None) -> Review:
     if new is None:
         text = f"This removes the list and its {len(old)} tags. The bridge then sends every tag."
         return Review([] if stored is None else [text], bool(old))
-    gone = [entry for entry in old if entry not in new]
-    lines = [f"The new list adds {len(new.keys() - old.keys())}, removes {len(gone)}"]
-    changed = sum(entry in new and new[entry] != member for entry, member in old.items())
-    lines[0] += f", and changes the name or number of {changed}." if changed else "."
+    added, gone, changed = differences(old, new)
+    lines = [f"The new list adds {len(added)}, removes {len(gone)}"]
+    lines[0] += f", and changes the name or number of {len(changed)}." if changed else "."
     lines += [f"  removes {members.label(entry, old[entry])}" for entry in gone[:_NAMED]]
     lines += [f"  and {len(gone) - _NAMED} more"] if len(gone) > _NAMED else []
     lines += ["The board had no list, and sent every tag."] if stored is None else []

@@ -183,10 +183,11 @@ class Console:
     def __init__(self, client: Client) -> None:
         self._client = client
 
-    def read(self, name: str) -> bytes | None:
+    def read(self, name: str, progress: Progress = lambda done: None) -> bytes | None:
         data = b""
         while piece := self._client.ask("read", file=name, offset=len(data))["data"]:
-            data += base64.b64decode(piece)
+            data += (new := base64.b64decode(piece))
+            progress(len(new))
         return None if piece is None else data
 
     def layout(self) -> Layout | None:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Generator
 from contextlib import suppress
 
 from ..errors import UserError
-from . import discover, doctor, ports
+from . import discover, doctor
 from .client import Client, NoAnswerError
 from .events import Event, Narrator, stamped
 
@@ -18,8 +18,7 @@ class Watch:
     def __init__(self, client: Client, note: Callable[[str], None]) -> None:
         self._client = client
         self._note = note
-        device = ports.look_up(client.port)
-        self._serial_number = device.serial_number if device and ports.is_board(device) else None
+        self._port = discover.follow(client.port)
 
     def lines(self) -> Generator[tuple[Event, str], None, None]:
         """Each event, also in words, without end. A `connection` event is the laptop's own."""
@@ -60,13 +59,6 @@ class Watch:
                 if port := self._port():
                     self._client = Client(port)
                     return self._greet(skip_earlier=False)
-
-    def _port(self) -> str | None:
-        """A board may come back under another name, and another door's may take its old one."""
-        if not self._serial_number:
-            return self._client.port
-        boards = discover.serial_ports()
-        return next((b.place for b in boards if b.serial_number == self._serial_number), None)
 
     def _close(self) -> None:
         with suppress(OSError):

@@ -13,13 +13,6 @@ from ..people import members
 from . import options
 
 _COLUMNS = ("date", "time", "tag", "name", "result", "kind", "number")
-_IN_PLACE_OF_A_TAG = {
-    "tag": "a tag",
-    "pin": "a PIN",
-    "unnumbered": "a long number",
-    "override": "the override switch",
-    "test": "the self-test",
-}
 
 
 @click.command()
@@ -52,12 +45,8 @@ def _when(entry: Entry) -> list[str]:
 
 
 def _table(entries: list[Entry]) -> list[str]:
-    rows = [(*_when(entry), _subject(entry), entry.name, entry.result) for entry in entries]
+    rows = [(*_when(entry), entry.subject, entry.name, entry.result) for entry in entries]
     return output.table([_COLUMNS[:5], *rows]) if rows else ["The log is empty."]
-
-
-def _subject(entry: Entry) -> str:
-    return entry.tag or _IN_PLACE_OF_A_TAG.get(entry.kind, f"{entry.kind} {entry.number}")
 
 
 def _csv(entries: list[Entry]) -> str:

@@ -60,6 +60,12 @@ def has_numbers(start: bytes) -> bool:
     return any(g.kind == TAGS and g.value for g in allow_format.read_head(io.BytesIO(start))[1])
 
 
+def size_of(start: bytes) -> int:
+    """Where a file's records end, from its first bytes. Raises ValueError."""
+    groups = allow_format.read_head(io.BytesIO(start))[1]
+    return max((g.start + record_bytes(g) * g.count for g in groups), default=0)
+
+
 def as_csv(people: People) -> list[str]:
     """The lines of a file that reads back the same. 0x keeps a spreadsheet from seeing numbers."""
     columns = {"name": "name", "card": "send_card", "facility": "send_facility"}

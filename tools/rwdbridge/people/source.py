@@ -99,6 +99,14 @@ class Source:
         rows = {entry: holder.row for entry, holder in roster.admitted.items()}
         return Survey(people, notes, rows, clashes)
 
+    def left_out(self, config: Config) -> list[tuple[int, str, str]]:
+        """For each tag that is not admitted: its row, the name there, and the reason."""
+        with self._errors():
+            found, columns, gate = self._open()
+            dropped = Roster(found, columns, gate, self._reader(config), self.names).dropped
+        cells = dict(found.rows)
+        return [(row, columns.name(cells[row]), why) for row, why in sorted(dropped)]
+
     def _open(self) -> tuple[table.Table, Columns, Gate]:
         found = table.load(self.path, self.columns, self.encoding, self.sheet)
         columns = Columns(found, self.columns)
