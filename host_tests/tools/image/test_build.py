@@ -1,4 +1,5 @@
 import json
+import os
 import struct
 import subprocess
 import sys
@@ -101,4 +102,5 @@ sys.exit(cli.run(["sim"]) or cli.run(["build", "--dir", "out"]))
 """
     out = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True)
     assert "facility 83, card 39604" in out and (tmp_path / "out/wiegand/formats.txt").exists()
-    assert (site / "rwdbridge/ui/static/index.html").exists()
+    page = [sorted(os.listdir(top / "rwdbridge/ui/static")) for top in (site, ROOT / "tools")]
+    assert page[0] == page[1]

@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 from .. import output
+from ..board import discover
 from ..board.client import Client
 from ..config import Config
 from ..errors import UserError
@@ -14,7 +15,7 @@ from ..sim import scene
 from ..sim.rig import Rig
 from ..sim.serve import Stream
 from ..ui.api import Api
-from ..ui.connection import Connection
+from ..ui.connection import Connection, to_board
 from ..ui.server import Server
 from . import options
 
@@ -46,7 +47,7 @@ def ui(
                 raise UserError("--config and --allow are for the simulated bridge; leave them out")
             with Client(port) as client:
                 client.ask("status")
-            connection = Connection(lambda: Client(port))
+            connection = Connection(to_board(port))
         else:
             config = Config.load(config_file)
             allow = options.packed(source, config)
@@ -57,7 +58,16 @@ def ui(
         stack.enter_context(closing(connection))
         server = stack.enter_context(Server(Api(connection), listen))
         output.report(as_json, {"url": server.url}, f"Open {server.url}\nCtrl-C stops.")
+        if not port:
+            output.note(_simulating())
         if not no_browser:  # in a thread, because some browsers' launchers wait
             threading.Thread(target=webbrowser.open, args=(server.url,), daemon=True).start()
         with suppress(KeyboardInterrupt):
             server.serve_forever()
+
+
+def _simulating() -> str:
+    places = ", ".join(board.place for board in discover.boards())
+    if places:
+        return f"This is a simulated bridge. The page offers what is plugged in: {places}"
+    return "This is a simulated bridge. Plug a board in, and the page offers it."

@@ -1,1 +1,1 @@
-"""The set-up page. It holds no rules: api.py asks the same Python as the commands do."""
+"""The set-up page. It holds no rules: its calls ask the same Python as the commands do."""

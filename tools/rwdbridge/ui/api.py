@@ -1,38 +1,51 @@
-"""What the page can ask. Each method takes the request's JSON, and gives JSON or a download."""
+"""What the page can ask. Each call takes the request's JSON, and gives JSON or a download."""
 
-from typing import Any
+from collections.abc import Callable
 
 from bridge import CONFIG_FILE, LIST_FILE, settings
-from microrwd import is_blank
 from wiegand.template import TemplateError, letters
 
-from ..board import doctor, targets
+from ..board import configuring, doctor, targets
 from ..board.client import Client
-from ..board.editing import Editor
 from ..config import Config
 from ..errors import UserError
 from ..image import bundle, files
 from ..numbers import finder, frames, tags
 from ..people import allowlist, members
 from ..sim import scene
-from . import form
+from . import draft, form, labels, people, simulated, wording
+from .activity import ActivityCalls
 from .connection import Connection
+from .importing import ImportCalls
+from .installing import InstallCalls
+from .people import PeopleCalls
+from .work import Json, Work
 
-Json = dict[str, Any]
-_SHOWN_US = 900_000
+_TOLD = ("tag_type", "format", "listed", "ready", "reads")  # of the bridge's status
 
 
 class Api:
+    """`calls` has every route: the public methods of this class and of its parts."""
+
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
+        self._work = work = Work()
+        kinds = (ActivityCalls, ImportCalls, InstallCalls, PeopleCalls)
+        self.calls: dict[str, Callable[[Json], Json | bytes]] = {
+            name: getattr(part, name)
+            for part in (self, *(kind(connection, work) for kind in kinds))
+            for name in vars(type(part))
+            if not name.startswith("_")
+        }
+        self.calls |= {"outcome": work.outcome, "answer": work.answer}
 
     def start(self, body: Json) -> Json:
         """The form, filled from the bridge. If that fails, the page must say so: saving the blank
         form would replace settings that nobody has seen."""
-        given, stored, warning = {}, b"", ""
+        given, stored, warning, findings, answered = {}, b"", "", [], False
         try:
             with self._connection.client() as client:
-                stored = _stored(client)
+                stored, findings, answered = _stored(client), doctor.examine_settings(client), True
             given = settings.parse(stored)
         except (UserError, ValueError) as error:
             warning = f"The bridge's settings could not be read, so these are defaults: {error}"
@@ -43,7 +56,16 @@ class Api:
             "warning": warning,
             "simulated": self._connection.rig is not None,
             "tag": tags.show(scene.DEMO_TAG),
+            "demo_tag": tags.show(simulated.demo_tag(given)),
+            "answered": answered,
+            "groups": labels.GROUPS,
+            "findings": list(map(wording.of_finding, findings)),
         }
+
+    def review(self, body: Json) -> Json:
+        """A halted bridge does not say whether it has a list, so there `save` has the last word."""
+        has_list = (self._connection.status or {}).get("listed", 0) is not None
+        return draft.review(body["form"], bytes.fromhex(body["stored"]), has_list)
 
     def preview(self, body: Json) -> Json:
         try:
@@ -62,12 +84,13 @@ class Api:
         about = f"{layout.bits} bits"
         if layout.name != "template":
             about += ", used by {used_by}. Evidence: {evidence}".format(**frames.facts(layout.name))
+        timing = "{pulse_us} µs pulses, {interval_us} µs apart".format(**config.values)
         return {
             "about": about,
             "frames": [{"bits": frame, "shown": frames.as_shown(layout, frame)} for frame in sent],
             "roles": frames.roles(layout),
             "parity": [{"bit": at, "covers": over} for at, _, over in frames.parity(layout)],
-            "timing": "{pulse_us} µs pulses, {interval_us} µs apart".format(**config.values),
+            "timing": "" if config.values.get("output") == "osdp" else timing,
         }
 
     def identify(self, body: Json) -> Json:
@@ -89,22 +112,23 @@ class Api:
 
     def save(self, body: Json) -> Json:
         config = _config(body)
-        with self._connection.client() as client:
+        with self._connection.changing() as client:
             if _stored(client).hex() != body["stored"]:
                 raise UserError(
                     "the bridge's settings have changed since this page read them; reload"
                 )
+            configuring.require_known(client.ask("status"), config)
             _store(client, targets.plan(targets.Console(client), config, None, False))
         which = "simulated bridge" if self._connection.rig else "bridge"
         message = f"Saved. The {which} has started again with these settings."
         return {"message": message, "stored": config.data.hex()}
 
     def config(self, body: Json) -> bytes:
-        return _config(body).data
+        return self._to_download(body).data
 
     def uf2(self, body: Json) -> bytes:
         """With the bridge's allow list: without it, the new board would send every tag."""
-        config = _config(body)
+        config = self._to_download(body)
         with self._connection.client() as client:
             allow = targets.Console(client).read(LIST_FILE)
         return bundle.build(config, allow)
@@ -114,21 +138,25 @@ class Api:
         status, after = connection.status, int(body["after"])
         return {
             "summary": doctor.summary(status) if status else connection.error,
-            "findings": [finding._asdict() for finding in doctor.examine(status)] if status else [],
+            "findings": list(map(wording.of_finding, doctor.examine(status))) if status else [],
             "last_tag": status.get("last_tag", "") if status else "",
             "has_list": bool(status and status.get("listed") is not None),
             "events": [e for e in list(connection.events) if e["number"] > after],
+            "status": status and {key: status[key] for key in _TOLD if key in status},
+            "lost": "" if status else wording.plain(connection.error),
+            "simulated": connection.rig is not None,
+            "place": connection.place,
+            "bridge": connection.bridge,
+            "session": connection.session,
+            "work": self._work.state(),
         }
 
     def allow(self, body: Json) -> Json:
         """The page names the tag, so that one shown a moment later is not added in its place."""
         tag, name = tags.parse(str(body["tag"])), members.checked_name(str(body.get("name", "")))
-        if is_blank(tag):
-            raise UserError(f"{tags.show(tag)} is what a blank tag reads as, and is never sent")
-        with self._connection.client() as client:
-            editor, entry = Editor(client), allowlist.entry(tag)
-            if editor.count is None and body.get("start_list") is not True:
-                raise UserError("the bridge has no allow list, and starting one shuts others out")
+        entry = allowlist.entry(tag)
+        with self._connection.changing() as client:
+            editor = people.editor_for(client, entry, body)
             member = editor.exactly(entry) or members.Member()
             member = member._replace(name=name or member.name)
             editor.add(entry, member)
@@ -136,21 +164,17 @@ class Api:
         return {"message": f"{who} is on the allow list, which now holds {editor.count}."}
 
     def show(self, body: Json) -> Json:
-        rig = self._connection.rig
-        if rig is None:
-            raise UserError("this is a real bridge: hold a tag to its antenna")
-        with self._connection.client() as client:
-            config = Config.from_bytes(_stored(client), CONFIG_FILE)
-            tag = scene.tag_for(tags.parse(str(body["tag"])), config)
-            scene.suit_module(rig, tag, config)
-            rig.module.tag = tag
-
-            def leave() -> None:
-                if rig.module.tag is tag:
-                    rig.module.tag = None
-
-            rig.engine.clock.after(_SHOWN_US, leave)
+        simulated.show(self._connection, tags.parse(str(body["tag"])))
         return {}
+
+    def _to_download(self, body: Json) -> Config:
+        """A blank form is what `start` gives when it cannot read the settings. It must not pass
+        for a backup."""
+        config = _config(body)
+        if not config.given:
+            with self._connection.client() as client:
+                configuring.read(client)
+        return config
 
 
 def _config(body: Json) -> Config:

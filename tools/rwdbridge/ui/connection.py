@@ -4,16 +4,31 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
+from ..board import discover
 from ..board.client import Client, NoAnswerError
 from ..board.events import Narrator
 from ..errors import UserError
 from ..sim.rig import Rig
+from . import wording
 
 _STATUS_EVERY_S = 1
 _RETRY_S = 1
+_GLANCE_S = 0.1
+
+
+def to_board(port: str) -> Callable[[], Client]:
+    """A `connect` for the board that is on this port now, wherever it is plugged in later."""
+    where = discover.follow(port)
+
+    def connect() -> Client:
+        if place := where():
+            return Client(place)
+        raise NoAnswerError(f"the board that was on {port} is not plugged in")
+
+    return connect
 
 
 class Connection:
@@ -23,12 +38,16 @@ class Connection:
         self.rig = rig
         self.status: dict[str, Any] | None = None
         self.error = ""
+        self.place = ""  # the port that was last opened
+        self.bridge = 0  # counts the switches, after which nothing of the last bridge holds
+        self.session = 0  # counts the connections: between two, anything may have changed
         self.events: deque[dict[str, Any]] = deque(maxlen=200)
         self._count = 0
         self._connect = connect
         self._client: Client | None = None
         self._narrator: Narrator | None = None  # of that client
-        self._lock = threading.Lock()
+        self._asked = 0.0
+        self._lock = threading.RLock()
         self._stopped = threading.Event()
         self._thread = threading.Thread(target=self._listen, daemon=True)
         self._thread.start()
@@ -37,35 +56,75 @@ class Connection:
     def client(self) -> Iterator[Client]:
         """Sole use of the bridge, and of the rig, for the length of the block."""
         with self._lock:
-            self._client = self._client or self._connect()
+            if not self._client:
+                self._client = self._connect()
+                self.place, self.session = self._client.port, self.session + 1
             try:
                 yield self._client
-            except NoAnswerError:
-                self._client.close()
-                self._client = self._narrator = None
+            except NoAnswerError as error:
+                self._hang_up()
+                self.status, self.error = None, str(error)
                 raise
+
+    @contextmanager
+    def changing(self) -> Iterator[Client]:
+        """As `client`, after which the status is never the one from before the change."""
+        with self.client() as client:
+            yield client
+            with suppress(UserError):  # CircuitPython may be reloading, but the change is made
+                self.status = client.ask("status")
+
+    @contextmanager
+    def released(self) -> Iterator[None]:
+        """The port is left free for the length of the block."""
+        with self._lock:
+            self._hang_up()
+            yield
+
+    def switch(self, port: str) -> None:
+        """Raises UserError, and stays as it is, if no bridge answers there."""
+        with self.released():
+            with Client(port) as client:
+                self.status, self.error = client.wake(), ""
+            self.events.clear()
+            self.bridge += 1
+            self._connect, self.rig, self.place = to_board(port), None, port
 
     def close(self) -> None:
         self._stopped.set()
         self._thread.join()
-        if self._client:
-            self._client.close()
+        self._hang_up()
+
+    def _hang_up(self) -> None:
+        client, self._client, self._narrator = self._client, None, None
+        with suppress(OSError):  # an unplugged port may fail even at this
+            if client:
+                client.close()
 
     def _listen(self) -> None:
-        asked = 0.0
         while not self._stopped.wait(0.001):  # the pause lets a waiting request have the lock
-            try:
-                with self.client() as client:
-                    narrator = self._narrator = self._narrator or Narrator(client)
-                    events = [
-                        (event["event"], narrator.event(event)) for event in narrator.events()
-                    ]
-                    if events or time.monotonic() - asked > _STATUS_EVERY_S:
-                        self.status, self.error, asked = client.ask("status"), "", time.monotonic()
-            except UserError as error:
-                self.status, self.error = None, str(error)
-                self._stopped.wait(_RETRY_S)
+            if not self._lock.acquire(timeout=_GLANCE_S):  # so that Ctrl-C need not wait for a job
                 continue
-            for kind, text in events:
+            try:
+                self._hear()
+            except (UserError, OSError) as error:
+                self.status, self.error = None, str(error)
+            finally:
+                self._lock.release()
+            if not self.status:
+                self._stopped.wait(_RETRY_S)
+
+    def _hear(self) -> None:
+        with self.client() as client:
+            narrator = self._narrator = self._narrator or Narrator(client)
+            events = narrator.events()
+            for event in events:
                 self._count += 1
-                self.events.append({"number": self._count, "kind": kind, "text": text})
+                line = {
+                    "number": self._count,
+                    "kind": event["event"],
+                    "text": narrator.event(event),
+                }
+                self.events.append(line | wording.of_event(event, narrator))
+            if events or not self.status or time.monotonic() - self._asked > _STATUS_EVERY_S:
+                self.status, self.error, self._asked = client.ask("status"), "", time.monotonic()

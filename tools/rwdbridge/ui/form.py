@@ -1,6 +1,10 @@
-"""The settings as a web form has them, all text, and back. Both follow bridge.settings.schema."""
+"""The settings as a web form has them, all text, and back. Both follow bridge.settings.schema.
+
+A key such as `pins.d0.gpio` changes a part of `pins`, as it does in `config set`.
+"""
 
 import json
+import re
 from typing import Any
 
 from bridge.settings import pins
@@ -9,26 +13,49 @@ from bridge.settings.schema import ANY_FIELD, SETTINGS
 from .. import assignments
 from ..numbers import frames
 from ..paths import BOARDS
+from . import labels, wording
 
 Form = dict[str, Any]
+Given = dict[str, Any]  # what a config.json says
+DECLARED = {name: (kind, limits) for name, kind, limits, *_ in SETTINGS}
+_FLAG = {"false": "No", "true": "Yes"}
 
 
 def fields() -> list[dict[str, Any]]:
-    names = {
-        "board": pins.board_names(str(BOARDS)),
-        "format": [layout.name for layout in frames.layouts()] + ["template"],
+    """In the order of the labels, and then those that have none."""
+    order = {name: at for at, name in enumerate(labels.SETTINGS)}
+    declared = sorted(SETTINGS, key=lambda setting: order.get(setting[0], len(order)))
+    return [_field(*setting) for setting in declared if setting[0] != "version"]
+
+
+def _field(name: str, kind: str, limits: Any, default: Any, help_text: str) -> dict[str, Any]:
+    titles = choices(name, kind, limits)
+    return {
+        "name": name,
+        "help": help_text,
+        "default": text_of(default),
+        "range": limits_in_words(kind, limits) if kind in ("number", "frame") else "",
+        "choices": list(titles) or None,
+        "label": labels.of_setting(name).title,
+        "group": labels.of_setting(name).group,
+        "unit": labels.unit(name),
+        "hint": labels.HELP.get(name) or wording.plain(help_text),
+        "titles": titles,
     }
-    return [
-        {
-            "name": name,
-            "help": help_text,
-            "default": _text(default),
-            "range": limits_in_words(kind, limits) if kind in ("number", "frame") else "",
-            "choices": {"choice": limits, "flag": ("false", "true")}.get(kind) or names.get(name),
-        }
-        for name, kind, limits, default, help_text in SETTINGS
-        if name != "version"
-    ]
+
+
+def choices(name: str, kind: str, limits: Any) -> dict[str, str]:
+    """Each value that a setting offers, with its words."""
+    if name == "board":
+        names = pins.board_names(str(BOARDS))
+        return {board: pins.read_board(str(BOARDS), board)["title"] for board in names}
+    if name in ("format", "pin_format"):
+        titles = {layout.name: f"{layout.name} ({layout.bits} bits)" for layout in frames.layouts()}
+        return titles | {"template": "A template of your own"}
+    if kind == "choice":
+        words = labels.CHOICES.get(name, {})
+        return {text: words.get(text, text) for text in map(str, limits)}
+    return _FLAG if kind == "flag" else {}
 
 
 def limits_in_words(kind: str, limits: Any) -> str:
@@ -42,20 +69,24 @@ def limits_in_words(kind: str, limits: Any) -> str:
 
 
 def to_form(given: dict[str, Any]) -> Form:
-    """Numbers too are text, since a browser rounds those beyond 53 bits."""
-    return {name: value if name == "template" else _text(value) for name, value in given.items()}
+    """Numbers too are text, since a browser rounds those beyond 53 bits. A setting that is not
+    known is never blank, which would drop it."""
+    form = {name: value if name == "template" else text_of(value) for name, value in given.items()}
+    return form | {n: json.dumps(v) for n, v in given.items() if n not in DECLARED and not form[n]}
 
 
 def from_form(form: Form) -> dict[str, Any]:
     """What a config.json would say. A blank is the default, and the check refuses what is wrong."""
-    given = {}
+    given, parts = {}, []
     for name, value in form.items():
         if name == "template":
-            if str(form.get("format")).lower() == "template":
+            if str(form.get("format")).strip().lower() == "template":
                 given[name] = value
+        elif name.startswith("pins."):
+            parts.append(f"{name}={value}")
         elif text := str(value).strip():
             given[name] = assignments.value_of(name, text)
-    return given
+    return assignments.apply(given, parts)
 
 
 def changes_for(answer: dict[str, Any]) -> Form:
@@ -63,5 +94,13 @@ def changes_for(answer: dict[str, Any]) -> Form:
     return dict.fromkeys(assignments.ASSUMED_BY_IDENTIFY, "") | to_form(answer)
 
 
-def _text(value: Any) -> str:
+def text_of(value: Any) -> str:
     return value if isinstance(value, str) else "" if value in (None, {}) else json.dumps(value)
+
+
+def number(typed: Any, what: str) -> int | None:
+    """A card's or a facility's, in decimal or with 0x. None for a blank."""
+    text = str(typed).strip().lower()
+    if text and not re.fullmatch("[0-9]{1,40}|0x[0-9a-f]{1,32}", text):
+        raise ValueError(f'the {what} must be a whole number, not "{text[:40]}"')
+    return int(text, 16 if "x" in text else 10) if text else None

@@ -10,17 +10,13 @@ from wsgiref.simple_server import WSGIRequestHandler, WSGIServer
 import bottle
 
 from ..errors import UserError
+from . import wording
 from .api import Api
 
 MAX_BODY = 65_536
 _STATIC = Path(__file__).parent / "static"
-_FILES = {
-    "": ("index.html", "text/html"),
-    "app.js": ("app.js", "text/javascript"),
-    "draw.js": ("draw.js", "text/javascript"),
-    "style.css": ("style.css", "text/css"),
-}
-_CALLS = ("start", "preview", "identify", "save", "config", "uf2", "live", "allow", "show")
+_KINDS = {".html": "text/html", ".js": "text/javascript", ".css": "text/css"}
+_FILES = {path.name: path for path in _STATIC.iterdir() if path.suffix in _KINDS}
 _HEADERS = {
     "Content-Security-Policy": "default-src 'self'; img-src data:; base-uri 'none'; "
     "form-action 'none'; frame-ancestors 'none'",
@@ -39,6 +35,7 @@ class _Handler(WSGIRequestHandler):
 
 class Server(ThreadingMixIn, WSGIServer):
     daemon_threads = True
+    request_queue_size = 64  # a browser asks for the page's modules all at once
 
     def __init__(self, api: Api, port: int = 0) -> None:
         super().__init__(("127.0.0.1", port), _Handler)
@@ -77,28 +74,28 @@ class Server(ThreadingMixIn, WSGIServer):
             raise _reply(413, f"a request is at most {MAX_BODY} bytes")
 
     def _call(self, name: str) -> Any:
-        if name not in _CALLS:
+        if name not in self._api.calls:
             return _reply(404, "there is no such call")
         try:
-            result = getattr(self._api, name)(json.loads(bottle.request.body.read() or b"{}"))
+            result = self._api.calls[name](json.loads(bottle.request.body.read() or b"{}"))
         except (UserError, ValueError, OSError) as error:
-            return _reply(400, str(error))
-        except (KeyError, TypeError, AttributeError, RecursionError):
+            return _reply(400, str(error), plain=wording.plain(str(error)))
+        except (KeyError, TypeError, AttributeError, RecursionError, OverflowError):
             return _reply(400, "the request does not have the shape that this call takes")
         if isinstance(result, bytes):
             return _response(200, result, "application/octet-stream")
         return _response(200, json.dumps(result), "application/json")
 
 
-def _page(name: str = "") -> Any:
+def _page(name: str = "index.html") -> Any:
     if name not in _FILES:
         return _reply(404, "there is no such page")
-    file, kind = _FILES[name]
-    return _response(200, (_STATIC / file).read_bytes(), f"{kind}; charset=utf-8")
+    path = _FILES[name]
+    return _response(200, path.read_bytes(), f"{_KINDS[path.suffix]}; charset=utf-8")
 
 
-def _reply(status: int, error: str) -> Any:
-    return _response(status, json.dumps({"error": error}), "application/json")
+def _reply(status: int, error: str, **more: str) -> Any:
+    return _response(status, json.dumps({"error": error} | more), "application/json")
 
 
 def _response(status: int, body: str | bytes, kind: str) -> Any:

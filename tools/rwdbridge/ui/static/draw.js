@@ -1,10 +1,8 @@
-// Builds elements. Text only ever goes in as text, never as markup.
+// The picture of a frame: its bits by field, what each parity bit covers, and the two wires.
 
-export function element(name, properties = {}, ...children) {
-  const made = Object.assign(document.createElement(name), properties);
-  made.append(...children);
-  return made;
-}
+import { h } from "./dom.js";
+
+const CELL = 20; // pixels, as in views.css
 
 function svg(name, attributes) {
   const made = document.createElementNS("http://www.w3.org/2000/svg", name);
@@ -12,43 +10,33 @@ function svg(name, attributes) {
   return made;
 }
 
-function row(label, ...cells) {
-  return element("div", { className: "strip" }, element("b", {}, label), ...cells);
-}
-
-const cell = (text, role, title = "") => element("span", { className: role, title }, text);
+const row = (label, ...cells) => h("div.strip", h("b", label), ...cells);
+const cell = (text, role, title = "") => h(`span.${role && `role-${role}`}`, { title }, text);
 
 // One of the two lines, with a low pulse under each of its bits.
 function wave(bits, line) {
-  const pulses = [...bits].map((bit, at) => (bit === line ? `H${at * 20 + 8}V18h4V2` : ""));
-  const picture = svg("svg", { width: bits.length * 20, height: 20, "aria-hidden": true });
-  picture.append(svg("path", { d: `M0 2${pulses.join("")}H${bits.length * 20}` }));
+  const pulses = [...bits].map((bit, at) => (bit === line ? `H${at * CELL + 8}V18h4V2` : ""));
+  const picture = svg("svg", { width: bits.length * CELL, height: 20, "aria-hidden": true });
+  picture.append(svg("path", { d: `M0 2${pulses.join("")}H${bits.length * CELL}` }));
   return row(`D${line}`, picture);
 }
 
-export function preview({ about, frames, roles, parity, timing }) {
-  const parts = [element("p", { className: "hint" }, timing ? `${about}. ${timing}.` : about)];
-  for (const { bits, shown } of frames) {
-    const strips = element(
-      "div",
-      { className: "scroll", tabIndex: 0, role: "img", ariaLabel: `The frame ${bits}` },
-      row("bits", ...[...bits].map((bit, at) => cell(bit, roles[at], `${at}: ${roles[at]}`))),
-      ...parity.map(({ bit, covers }) =>
-        row(roles[bit], ...roles.map((role, at) =>
-          at === bit ? cell(role[0].toUpperCase(), role) : cell("", covers.includes(at) ? "covered" : "")))),
-      wave(bits, "0"),
-      wave(bits, "1"),
-    );
-    const number = element("p", { className: "shown" }, "The controller shows ", element("b", {}, shown));
-    parts.push(strips, number);
-  }
-  const legend = [...new Set(roles ?? [])].map((role) => cell(role.replace("_", " "), role));
-  return [...parts, element("p", { className: "legend" }, ...legend)];
+// Without `timing` there are no pulses, as in OSDP.
+export function preview({ about, frames, roles = [], parity, timing }) {
+  const pictures = frames.flatMap(({ bits, shown }) => [
+    h("p.shown", "The controller shows ", h("b", shown)),
+    h("div.scroll", { tabIndex: 0, role: "img", ariaLabel: `The frame ${bits}` },
+      row("bits", [...bits].map((bit, at) => cell(bit, roles[at], `${at}: ${roles[at]}`))),
+      parity.map(({ bit, covers }) => row(roles[bit], roles.map((role, at) =>
+        (at === bit ? cell(role[0].toUpperCase(), role) : cell("", covers.includes(at) ? "covered" : ""))))),
+      timing && [wave(bits, "0"), wave(bits, "1")]),
+  ]);
+  const legend = [...new Set(roles)].map((role) => cell(role.replace("_", " "), role));
+  return [...pictures, h("p.legend", legend), h("p.hint", timing ? `${about}. ${timing}.` : about)];
 }
 
 // A template string with its offending letter marked; past the end, a gap.
 export function marked({ letters, position }) {
   const all = [...letters];
-  const mark = element("mark", {}, all[position - 1] ?? "\u00a0");
-  return [all.slice(0, position - 1).join(""), mark, all.slice(position).join("")];
+  return [all.slice(0, position - 1).join(""), h("mark", all[position - 1] ?? "\u00a0"), all.slice(position).join("")];
 }

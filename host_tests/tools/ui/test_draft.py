@@ -1,0 +1,126 @@
+"""The settings form: its labels, what applies, what is wrong, and what a save keeps."""
+
+import json
+
+import pytest
+
+from bridge.settings import pins
+from bridge.settings.schema import SETTINGS
+from rwdbridge.ui import draft, form, labels
+from support import ADATIS, ALICE
+
+
+def review(stored=None, has_list=False, **typed):
+    given = stored or {}
+    return draft.review(form.to_form(given) | typed, json.dumps(given).encode(), has_list)
+
+
+def test_every_setting_and_line_has_a_label():
+    assert {name for name, *_ in SETTINGS} <= labels.SETTINGS.keys()
+    assert pins.LINES.keys() <= labels.LINES.keys()
+    titles = [label.title for label in labels.SETTINGS.values()]
+    assert len(set(titles)) == len(titles)
+
+
+def test_a_setting_without_a_label_comes_last(monkeypatch):
+    monkeypatch.setattr(form, "SETTINGS", (("new_one", "choice", (1, 2), 1, "New."), *SETTINGS))
+    last = form.fields()[-1]
+    assert (last["label"], last["group"]) == ("new_one", labels.GROUPS[-1])
+    assert last["choices"] == ["1", "2"]
+
+
+@pytest.mark.parametrize(
+    ("name", "switch"),
+    [
+        ("keypad_mode", {"keypad": "3x4"}),
+        ("pin_digits", {"keypad": "4X4", "keypad_mode": "pin"}),
+        ("alive_s", {"alive_frame": "1010"}),
+        ("template", {"format": "template"}),
+        ("terminal_id", form.to_form(ADATIS)),
+        ("send_denied", {"has_list": True}),
+    ],
+)
+def test_a_setting_is_shown_only_when_it_applies(name, switch):
+    assert name in review()["hidden"] and name not in review(**switch)["hidden"]
+
+
+def test_only_the_lines_in_use_are_shown():
+    def lines(**typed):
+        return {row["line"] for row in review(**typed)["pins"]}
+
+    assert lines(keypad="3x4") - lines() == {"sda", "scl"}
+    assert {"d0", "d1", "hold_in"} <= lines() - lines(output="osdp")
+    assert ("keypad_mode", "8bit") in review(output="osdp")["hidden_choices"]
+
+
+@pytest.mark.parametrize(
+    ("typed", "key", "words"),
+    [
+        ({"pulse_us": "5"}, "pulse_us", "Enter a whole number from 20 to 100."),
+        ({"facility": "x"}, "facility", "Enter a whole number."),
+        ({"facility": "256", "format": "h10301"}, "facility", "This must be from 0 to 255"),
+        ({"facility": "1", "format": "plain32"}, "facility", "leave this blank"),
+        ({"id_bytes": "0, a"}, "id_bytes", "Enter numbers from 0 to 15"),
+        ({"alive_frame": "12"}, "alive_frame", "0 or 1"),
+        ({"interval_us": "9000", "frame_gap_ms": "10"}, "frame_gap_ms", "four intervals"),
+        ({"relay_ms": "500"}, "relay_ms", "under People"),
+        ({"pin_digits": "4"}, "pin_digits", "“How keys are sent”"),
+        ({"pins.red.gpio": "6"}, "pins.red", "“Wiegand D0” and “Red LED” are both on GP6"),
+        ({"pins.tx.gpio": "null"}, "pins.tx", "needs a GPIO"),
+        ({"board": "xiao_rp2040", "tamper_frame": "1"}, "pins.tamper", "needs a GPIO"),
+        ({"pins": "[1]"}, "pins", "JSON object"),
+        ({"pins": "{"}, "pins", "pins:"),
+        ({"pins": '{"doo": 3}'}, "pins.doo", "does not know it"),
+        ({"colour": "red"}, "colour", "does not know it"),
+        ({"format": "template", "template": {"data": "DQ"}}, "template", "position 2"),
+    ],
+)
+def test_a_mistake_is_put_at_its_field_which_is_then_shown(typed, key, words):
+    found = review(**typed)
+    assert list(found["errors"]) == [key] and words in found["errors"][key]
+    assert key not in found["hidden"]
+    assert "." not in key or key[5:] in [row["line"] for row in found["pins"]]
+
+
+def test_several_mistakes_are_marked_at_once():
+    typed = {"pulse_us": "5", "facility": "256", "buzzer_ms": "200", "pins.red.gpio": "6"}
+    assert review(**typed)["errors"].keys() == {"pulse_us", "facility", "pins.red"}
+
+
+def test_the_changes_are_in_words_and_a_default_is_no_change():
+    stored = {"facility": 7, "pins": {"d0": {"gpio": 20, "active": "low"}}}
+    typed = {"facility": "", "pulse_us": "0x32", "buzzer_ms": "0", "pins.d0.gpio": "21"}
+    assert [tuple(row.values()) for row in review(stored, **typed)["changes"]] == [
+        ("Fixed facility code", "7", "not set"),
+        ("Beep length", "100 ms", "0 ms"),
+        ("Pin: Wiegand D0", "GP20, active low", "GP21, active low"),
+    ]
+    assert draft.review({}, b"{", False)["changes"][0]["from"] == "unreadable"
+
+
+def test_the_settings_warnings_are_shown():
+    assert "works as a PIN" in review(keypad="3x4", keypad_mode="pin")["warnings"][0]
+
+
+def test_a_save_keeps_what_is_hidden_and_refuses_to_lose_what_is_unknown(serve):
+    hidden = {"version": 1, "alive_s": 5, "keypad_address": 39, "pins": {"sda": 20, "scl": 21}}
+    site = serve(**hidden)
+    start = site.post("start")
+    site.post("save", form=start["form"] | {"pins.red.gpio": "null"}, stored=start["stored"])
+    assert site.settings == hidden | {"pins": {"sda": 20, "scl": 21, "red": None}}
+    for value in (3, None, "", {}):
+        newer = {"from_a_later_release": value}
+        (site.rig.engine.root / "config.json").write_text(json.dumps(newer))
+        start = site.post("start")
+        assert "unknown" in site.post("save", form=start["form"], stored=start["stored"])["error"]
+        assert site.settings == newer
+
+
+def test_settings_that_were_not_read_are_no_backup(serve):
+    site = serve({ALICE.uid: None})
+    assert site.post("config", form={}) == {}
+    (site.rig.engine.root / "config.json").write_text("{")
+    assert "cannot be read" in site.post("config", form=site.post("start")["form"])["error"]
+    site.cable.is_out = True
+    for route in ("config", "uf2"):
+        assert "was lost" in site.post(route, form=site.post("start")["form"])["error"]

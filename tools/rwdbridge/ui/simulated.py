@@ -1,0 +1,37 @@
+"""Showing a tag to the simulated bridge."""
+
+from typing import Any
+
+from ..board import targets
+from ..config import Config
+from ..errors import UserError
+from ..sim import scene
+from .connection import Connection
+
+_SHOWN_US = 900_000
+
+
+def demo_tag(given: dict[str, Any]) -> bytes:
+    """One that a bridge with these settings can read."""
+    try:
+        return scene.demo_tag(Config(given))
+    except ValueError:
+        return scene.DEMO_TAG
+
+
+def show(connection: Connection, uid: bytes | None) -> None:
+    """For a moment. Without an ID, it is a tag of the type that the bridge is set for."""
+    rig = connection.rig
+    if rig is None:
+        raise UserError("this is a real bridge: hold a tag to its antenna")
+    with connection.client() as client:
+        config = targets.settings_for(targets.Console(client), None)
+        tag = scene.tag_for(uid or scene.demo_tag(config), config)
+        scene.suit_module(rig, tag, config)
+        rig.module.tag = tag
+
+        def leave() -> None:
+            if rig.module.tag is tag:
+                rig.module.tag = None
+
+        rig.engine.clock.after(_SHOWN_US, leave)

@@ -1,0 +1,46 @@
+// Modal questions. The browser keeps the focus inside, closes on Escape, and gives the focus back.
+
+import { live, needs, on } from "./bridge.js";
+import { button, h, newId, outcome } from "./dom.js";
+
+export function open(title, ...children) {
+  const heading = h("h2", { id: newId() }, title);
+  const dialog = h("dialog", heading, ...children);
+  dialog.setAttribute("aria-labelledby", heading.id);
+  dialog.addEventListener("close", () => dialog.remove());
+  document.body.append(dialog);
+  dialog.showModal();
+  return dialog;
+}
+
+// Resolves to what `action` gives, or to undefined if the user cancels. If the action fails, the
+// dialog stays open with the reason and with everything that was typed.
+export function form(title, children, verb, action, { need = "bridge", careful = false } = {}) {
+  const result = outcome();
+  const submit = needs(h(`button.${careful ? "danger" : "primary"}`, verb), need);
+  const cancel = button("Cancel", () => dialog.close(), "", { autofocus: careful });
+  const body = h("form", ...children, result.element, h("p.hint.meanwhile"), h("div.buttons", submit, cancel));
+  const dialog = open(title, body);
+  let acting = Promise.resolve();
+  let value;
+  body.onsubmit = result.of(async () => {
+    cancel.disabled = true; // it is too late for that
+    acting = Promise.resolve().then(action).finally(() => (cancel.disabled = false));
+    value = await acting;
+    dialog.close();
+  });
+  dialog.oncancel = (event) => cancel.disabled && event.preventDefault();
+  return new Promise((resolve, reject) => {
+    dialog.onclose = () => (cancel.disabled ? acting.then(resolve, reject) : resolve(value));
+  });
+}
+
+export const confirm = (title, children, verb) => form(title, children, verb, () => true, { need: "idle", careful: true });
+
+// The page's own banners are behind a dialog.
+on("live", () => {
+  for (const line of document.querySelectorAll(".meanwhile")) {
+    line.textContent = live.waiting ? `${live.waiting}…` : live.lost && "The bridge is not connected.";
+  }
+});
+on("bridge", () => document.querySelectorAll("dialog:has(form)").forEach((dialog) => dialog.close()));

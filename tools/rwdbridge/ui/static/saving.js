@@ -1,0 +1,56 @@
+// Saving the settings, always after showing what will change.
+
+import { needs, on } from "./bridge.js";
+import * as dialog from "./dialog.js";
+import { $, button, count, fill, h, outcome } from "./dom.js";
+import { check, discard, draft, form, isUnsaved, load, save } from "./draft.js";
+import { table } from "./table.js";
+
+let showSettings;
+
+// Gives a message, or nothing if the user cancels.
+export async function reviewAndSave() {
+  await load(); // so that the changes are from what the bridge has now
+  const [sent, stored] = [form(), draft.start.stored];
+  const { errors, changes, warnings } = await check();
+  if (Object.keys(errors).length) {
+    const wrong = () => [...document.querySelectorAll("[aria-invalid=true]")].find((one) => one.checkVisibility());
+    if (!wrong()) showSettings();
+    wrong()?.focus();
+    throw new Error(errors[""] ?? "Nothing was saved. Mend what is marked first.");
+  }
+  if (!changes.length) return "The bridge already has these settings.";
+  const columns = { Setting: (row) => row.label, Now: (row) => row.from, "After saving": (row) => h("b", row.to) };
+  return dialog.form("Save these changes?", [
+    table("Changes", columns, changes),
+    warnings.map((warning) => h("p.notice.warning", warning)),
+    h("p.hint", "The door restarts, which takes a moment."),
+  ], "Save to the bridge", () => save(sent, stored));
+}
+
+export function unsavedBar(show) {
+  showSettings = show;
+  const [bar, text, result] = [$("unsaved"), h("b"), outcome()];
+  const review = result.of(async () => {
+    const message = await reviewAndSave();
+    if (message && !isUnsaved()) { // the bar stays to say so, and keeps the focus
+      bar.hidden = false;
+      close.focus();
+    }
+    return message;
+  });
+  const pending = h("div.buttons", needs(button("Review and save", review, "primary")), button("Discard", discard));
+  const close = button("Close", () => (bar.hidden = true));
+  fill(bar, text, result.element, pending, close);
+  on("draft", () => {
+    const mistakes = Object.keys(draft.review.errors).length;
+    const words = !isUnsaved() ? ""
+      : mistakes ? `Not saved: ${count(mistakes, "mistake")} to mend`
+      : count(draft.review.changes.length, "unsaved change");
+    if (words === text.textContent) return;
+    text.textContent = words;
+    result.say("");
+    bar.hidden = text.hidden = pending.hidden = !words;
+    close.hidden = Boolean(words);
+  });
+}

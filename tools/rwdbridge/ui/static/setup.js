@@ -1,0 +1,133 @@
+// Set up: six steps from a bare board to a tested door. Each says how it stands.
+
+import { boardList } from "./boards.js";
+import { isHalted, live, needs, on, problemIn } from "./bridge.js";
+import { selfTest, testCard } from "./checks.js";
+import { button, count, fillIfChanged, finding, h, outcome } from "./dom.js";
+import { draft, isUnsaved, saved } from "./draft.js";
+import { settingField } from "./fields.js";
+import { finder } from "./finder.js";
+import { formatEditor } from "./format.js";
+import { reviewAndSave } from "./saving.js";
+import { showTagForm } from "./simulator.js";
+
+const MARKS = { good: "✓", problem: "!" };
+// The doctor's findings go to the step that mends them. All others are the board's.
+const OF_TYPE = ["wrong_type"];
+const OF_TAG = ["no_tag_yet", "module_list"];
+
+const steps = [];
+
+// `build` is given the step's `verdict(level, words)` and `next()`, and gives its body.
+function step(title, build) {
+  const number = steps.length + 1;
+  const [mark, state] = [h("span.mark", { ariaHidden: true }), h("span.state")];
+  const element = h("details.step", h("summary", mark, h("h3", title), state));
+  function verdict(level, words) {
+    element.dataset.level = level;
+    fillIfChanged(mark, level, () => MARKS[level] ?? number);
+    fillIfChanged(state, words, () => words);
+  }
+  function next() {
+    element.open = false;
+    steps[number].open = true;
+    steps[number].firstChild.focus();
+  }
+  steps.push(element);
+  verdict("", "");
+  on("bridge", () => verdict("", ""));
+  element.append(h("div.body", build(verdict, next)));
+  return element;
+}
+
+const nextButton = (next) => h("div.buttons", button("Next", next));
+const findingsOf = (names) => live.findings.filter(({ name }) => names.includes(name));
+
+function saveAndGoOn(next) {
+  const result = outcome();
+  const go = needs(button("Next", result.of(async () => {
+    if (!isUnsaved() || (await reviewAndSave())) next();
+  })));
+  on("draft", () => {
+    go.textContent = isUnsaved() ? "Save and go on" : "Next";
+    go.className = isUnsaved() ? "primary" : "";
+  });
+  return [result.element, h("div.buttons", go)];
+}
+
+function board(verdict, next) {
+  const about = h("div");
+  on("live", () => {
+    const mine = live.findings.filter(({ name }) => ![...OF_TYPE, ...OF_TAG, "starting"].includes(name));
+    if (!live.status) verdict(live.lost ? "problem" : "", "No bridge answers");
+    else if (problemIn(mine)) verdict("problem", isHalted() ? "The bridge is halted" : problemIn(mine).words);
+    else if (!live.status.ready) verdict("", "Waiting for the module");
+    else verdict(live.simulated ? "" : "good", live.simulated ? "Simulated for now" : live.place);
+    const summary = live.status && live.summary;
+    const notes = mine.filter(({ level }) => level === "note");
+    fillIfChanged(about, [summary, mine], () => [
+      summary && h("p.hint", summary),
+      ...mine.filter((one) => !notes.includes(one)).map(finding),
+      notes.length > 0 && h("details", h("summary", count(notes.length, "note"), " on this bridge"), notes.map(finding)),
+    ]);
+  });
+  return [boardList(), about, nextButton(next)];
+}
+
+function tagType(verdict, next) {
+  const about = h("div");
+  const { titles } = draft.start.fields.find(({ name }) => name === "tag_type");
+  on("live", () => {
+    const [type, mine] = [live.status?.tag_type, findingsOf(OF_TYPE)];
+    if (mine.length) verdict("problem", "The module reads another type");
+    else if (type === "auto" && !live.last_tag) verdict("", "Not chosen yet");
+    else verdict(type ? "good" : "", titles[type] ?? "");
+    fillIfChanged(about, mine, () => mine.map(finding));
+  });
+  return [h("div.fields", settingField("tag_type")), about, ...saveAndGoOn(next)];
+}
+
+function showOne(verdict, next) {
+  const about = h("div", { role: "status" });
+  let tag = ""; // the bridge forgets it at each save
+  on("bridge", () => (tag = ""));
+  on("live", () => {
+    tag = live.last_tag || tag;
+    const mine = findingsOf(OF_TAG).filter(({ level }) => level === "problem" || !tag);
+    if (problemIn(mine)) verdict("problem", problemIn(mine).words);
+    else verdict(tag ? "good" : "", tag ? `Read ${tag}` : "No tag yet");
+    fillIfChanged(about, [tag, mine], () => [tag && h("p.shown", "The bridge read ", h("b", tag)), ...mine.map(finding)]);
+  });
+  const hold = h("p.hint", "Hold a tag to the antenna. Its ID appears here.");
+  on("live", () => (hold.hidden = live.simulated));
+  return [hold, showTagForm(), about, nextButton(next)];
+}
+
+function format(verdict, next) {
+  const editor = formatEditor(["format", "facility", "byte_order"]);
+  let agreed = false;
+  on("bridge", () => (agreed = false));
+  on("live", () => verdict(agreed || saved("format") ? "good" : "", live.status?.format ?? ""));
+  return [
+    h("details", h("summary", "I don't know the format: find it from a tag's number"), finder(editor.tryTag)),
+    editor.element,
+    ...saveAndGoOn(() => {
+      agreed = true;
+      next();
+    }),
+  ];
+}
+
+export function setupView() {
+  const element = h("div",
+    h("h2", "Set up"),
+    h("p.lead", "Six steps from a bare board to a tested door. Open any of them at any time."),
+    step("Find the board and flash it", board),
+    step("Choose the tags", tagType),
+    step("Show a tag", showOne),
+    step("Choose or find the format", format),
+    step("Send a test card", (verdict, next) => [testCard(verdict), nextButton(next)]),
+    step("Run the self-test", selfTest));
+  steps[0].open = true;
+  return { title: "Set up", element };
+}
