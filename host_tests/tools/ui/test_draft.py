@@ -98,6 +98,11 @@ def test_the_changes_are_in_words_and_a_default_is_no_change():
     assert draft.review({}, b"{", False)["changes"][0]["from"] == "unreadable"
 
 
+def test_a_choice_among_numbers_is_saved_as_a_number(monkeypatch):
+    monkeypatch.setitem(form.DECLARED, "speed", ("choice", (9600, 19200)))
+    assert form.from_form({"speed": "19200"}) == {"speed": 19200}
+
+
 def test_the_settings_warnings_are_shown():
     assert "works as a PIN" in review(keypad="3x4", keypad_mode="pin")["warnings"][0]
 

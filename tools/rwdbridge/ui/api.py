@@ -10,10 +10,10 @@ from ..board.client import Client
 from ..config import Config
 from ..errors import UserError
 from ..image import bundle, files
-from ..numbers import finder, frames, tags
+from ..numbers import frames, printed, tags
 from ..people import allowlist, members
 from ..sim import scene
-from . import draft, form, labels, people, simulated, wording
+from . import draft, finding, form, labels, people, simulated, wording
 from .activity import ActivityCalls
 from .connection import Connection
 from .importing import ImportCalls
@@ -70,7 +70,7 @@ class Api:
     def preview(self, body: Json) -> Json:
         try:
             config = _config(body)
-            sent = tags.frames(config.encoder, tags.parse(str(body["tag"])))
+            sent = printed.readings(str(body["tag"]))[0].frames(config.encoder)
         except TemplateError as error:
             strings = body["form"]["template"]
             text = letters([strings["data"], *strings.get("parity", [])][error.string])
@@ -81,6 +81,10 @@ class Api:
         layout = config.encoder.layout
         if layout is None:
             return {"frames": [], "about": "The output is off: no frames are sent."}
+        if config.values.get("credential", "id") != "id":
+            return {"frames": [], "about": "The number is in the tag's memory, not in its ID."}
+        if sent is None:
+            return {"error": "these settings use more of the ID than a printed number tells"}
         about = f"{layout.bits} bits"
         if layout.name != "template":
             about += ", used by {used_by}. Evidence: {evidence}".format(**frames.facts(layout.name))
@@ -88,27 +92,14 @@ class Api:
         return {
             "about": about,
             "frames": [{"bits": frame, "shown": frames.as_shown(layout, frame)} for frame in sent],
+            "is_template": layout.name == "template",
             "roles": frames.roles(layout),
             "parity": [{"bit": at, "covers": over} for at, _, over in frames.parity(layout)],
             "timing": "" if config.values.get("output") == "osdp" else timing,
         }
 
     def identify(self, body: Json) -> Json:
-        pairs = [(tags.parse(str(tag)), str(shown)) for tag, shown in body["pairs"]]
-        matches = finder.identify(pairs)
-        return {
-            "message": f"Answers, most common first: {len(matches)}"
-            if matches
-            else finder.why_not(pairs),
-            "matches": [
-                {
-                    "title": ", ".join(f"{key} {value}" for key, value in match["config"].items()),
-                    "reason": f"{match['bits']} bits: {match['reason']}",
-                    "changes": form.changes_for(match["config"]),
-                }
-                for match in matches
-            ],
-        }
+        return finding.answers(body["pairs"], body.get("written", "hex"))
 
     def save(self, body: Json) -> Json:
         config = _config(body)

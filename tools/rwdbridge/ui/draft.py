@@ -93,7 +93,7 @@ def _changes(stored: bytes, given: Given) -> list[Json]:
         *(name for name in _DEFAULTS | old | given if name != "pins"),
         *(f"pins.{line}" for line in _lines(old) | _lines(given)),
     ]
-    rows = [(_label(key), _shown(key, old), _shown(key, given)) for key in keys]
+    rows = [(_label(key), in_words(key, old), in_words(key, given)) for key in keys]
     if not isinstance(old.get("pins", {}), dict) and old["pins"] != given.get("pins"):
         rows.append(("Pins", form.text_of(old["pins"]), "the board's"))
     return [{"label": label, "from": a, "to": b} for label, a, b in rows if a != b] + damaged
@@ -104,7 +104,8 @@ def _label(key: str) -> str:
     return f"Pin: {labels.of_line(line).title}" if name == "pins" else labels.of_setting(key).title
 
 
-def _shown(key: str, given: Given) -> str:
+def in_words(key: str, given: Given) -> str:
+    """The value of a setting, or of `pins.LINE`."""
     if key.startswith("pins."):
         row = _pin_row(key.removeprefix("pins."), given, _board(_texts(given)["board"]))
         return ", ".join(_pin_words(row))

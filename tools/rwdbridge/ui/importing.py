@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 from bridge import LIST_FILE
-from wiegand.encoder import Encoder
 
 from ..board import review, targets
 from ..config import Config
@@ -63,7 +62,7 @@ class ImportCalls:
                 listfile.pack(new)  # which refuses a list that is past a limit
                 old, bridge = people.fetch(client, job), self._connection.bridge
             self._preview = _Preview(secrets.token_hex(8), new, old, config.data, bridge)
-            return _differences(old, new, config.encoder) | {
+            return _differences(old, new, config) | {
                 "preview": self._preview.id,
                 "left_out": [{"row": row, "name": who, "why": why} for row, who, why in left_out],
                 "notes": [wording.plain(note) for note in notes + more],
@@ -85,7 +84,7 @@ class ImportCalls:
                 target = targets.of_bridge(client, client.ask("status"))
                 new = targets.plan(target, None, listfile.pack(shown.people), False)
                 target.write(new, job.step("To the bridge", len(new[LIST_FILE])))
-            return {"rows": people.rows(shown.people, config.encoder)}
+            return {"rows": people.rows(shown.people, config)}
 
         return self._work.start("Sending the list", send)
 
@@ -133,7 +132,7 @@ def _read(
     return admitted, notes, left_out
 
 
-def _differences(stored: bytes | None, new: People, encoder: Encoder) -> Json:
+def _differences(stored: bytes | None, new: People, config: Config) -> Json:
     try:
         old, before = ({}, "none") if stored is None else (listfile.unpack(stored), "whole")
     except ValueError:
@@ -141,7 +140,7 @@ def _differences(stored: bytes | None, new: People, encoder: Encoder) -> Json:
     added, removed, changed = review.differences(old, new)
 
     def rows(entries: list[bytes], among: People) -> list[Json]:
-        return people.rows({entry: among[entry] for entry in entries}, encoder)
+        return people.rows({entry: among[entry] for entry in entries}, config)
 
     pairs = zip(rows(changed, new), rows(changed, old), strict=True)
     return {

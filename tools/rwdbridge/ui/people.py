@@ -4,13 +4,14 @@ from contextlib import suppress
 
 from bridge import LIST_FILE
 from microrwd import is_blank
-from wiegand.encoder import Encoder
 
 from ..board import targets
 from ..board.client import Client
 from ..board.editing import Editor
+from ..config import Config
 from ..errors import UserError
 from ..numbers import frames, tags
+from ..numbers.printed import Reading
 from ..people import allowlist, listfile, members
 from ..people.members import Member, People
 from . import form, wording
@@ -28,8 +29,8 @@ class PeopleCalls:
 
         def read(job: Job) -> Json:
             with self._connection.client() as client:
-                stored, encoder = fetch(client, job), encoder_of(client)
-            return {"rows": None if stored is None else rows(_unpack(stored), encoder)}
+                stored, config = fetch(client, job), config_of(client)
+            return {"rows": None if stored is None else rows(_unpack(stored), config)}
 
         return self._work.start("Reading the list", read)
 
@@ -75,7 +76,7 @@ class PeopleCalls:
             found = editor.with_tag(entry)
             if entry not in found:
                 raise _gone(entry)
-            agreed, concerned = set(map(tags.show, found)) == shown, rows(found, encoder_of(client))
+            agreed, concerned = set(map(tags.show, found)) == shown, rows(found, config_of(client))
             if agreed:
                 editor.remove(found)
         return {"removed": agreed, "rows": concerned}
@@ -101,13 +102,13 @@ def fetch(client: Client, job: Job) -> bytes | None:
     return stored
 
 
-def encoder_of(client: Client) -> Encoder | None:
+def config_of(client: Client) -> Config | None:
     with suppress(UserError):
-        return targets.settings_for(targets.Console(client), None).encoder
+        return targets.settings_for(targets.Console(client), None)
     return None
 
 
-def rows(people: People, encoder: Encoder | None) -> list[Json]:
+def rows(people: People, config: Config | None) -> list[Json]:
     """Numbers are text, since a browser rounds those beyond 53 bits."""
     return [
         {
@@ -115,31 +116,24 @@ def rows(people: People, encoder: Encoder | None) -> list[Json]:
             "name": member.name,
             "card": form.text_of(member.card),
             "facility": form.text_of(member.facility),
-            "printed": _printed(entry),
-            "sent": _sent(entry, member, encoder),
+            "printed": wording.label_on(entry),
+            "sent": _sent(entry, member, config),
         }
         for entry, member in people.items()
     ]
 
 
-def _printed(entry: bytes) -> str:
-    """As on a fob's label. An entry of three bytes lacks the first number."""
-    ways = tags.spellings(entry.rjust(4, b"\0"))
-    return f"{ways['10 digits'] * (len(entry) > 3)} {ways['facility,card']}".strip()
-
-
-def _sent(entry: bytes, member: Member, encoder: Encoder | None) -> str:
+def _sent(entry: bytes, member: Member, config: Config | None) -> str:
     """Blank where it cannot be known, as when the format carries more than the entry holds."""
-    if not encoder or not (layout := encoder.layout):
+    if not config or not (layout := config.encoder.layout):
         return ""
-    try:
-        sent = members.frames(encoder, entry, member)
-        if sent and member.card is None and len(entry) < 5:
-            padded = (tags.frames(encoder, entry.rjust(5, fill)) for fill in (b"\0", b"\xff"))
-            sent = sent if all(other == sent for other in padded) else []
-    except ValueError:
-        return "does not fit the format"
-    return " then ".join(frames.in_words(frames.unpack(layout, frame)) for frame in sent)
+    sent: list[str] | None = None
+    with suppress(ValueError):  # the door sends nothing for it either
+        if member.card is not None:
+            sent = members.frames(config.encoder, entry, member)
+        elif config.values.get("credential", "id") == "id":
+            sent = Reading(entry, "hex" if len(entry) > 4 else "printed").frames(config.encoder)
+    return " then ".join(frames.in_words(frames.unpack(layout, frame)) for frame in sent or [])
 
 
 def _unpack(stored: bytes) -> People:
@@ -158,4 +152,4 @@ def _gone(entry: bytes) -> UserError:
 
 
 def _stored(client: Client, entry: bytes, member: Member) -> Json:
-    return {"row": rows({entry: member}, encoder_of(client))[0]}
+    return {"row": rows({entry: member}, config_of(client))[0]}

@@ -5,6 +5,7 @@ from typing import Any
 
 from ..board.doctor import Finding
 from ..board.events import Event, Narrator
+from ..numbers import tags
 from . import labels
 
 RESULTS = {
@@ -48,6 +49,9 @@ _PHRASES = {
     "run `rwdbridge flash`": "flash it under Set up",
     "update it with `rwdbridge flash`": "flash it under Set up",
     "`rwdbridge flash` updates it": "flash it under Set up",
+    "`rwdbridge monitor` shows": "the step “Show a tag” shows",
+    ": `rwdbridge allow add TAG --card N --facility N`": ": see “Add a person” under People",
+    "give the number on the tag as --printed": "tick the box for printed numbers",
     "`allow check`": "`rwdbridge allow check`",
     "\n--port takes a device that nothing else has open, or socket://127.0.0.1:PORT.": "",
 }
@@ -69,6 +73,12 @@ def plain(text: str) -> str:
 
 def _title(word: str) -> str:
     return f"“{labels.SETTINGS[word].title}”" if word in labels.SETTINGS else word
+
+
+def label_on(entry: bytes) -> str:
+    """The numbers that are printed on a fob. Three bytes do not tell the first of them."""
+    ways = tags.spellings(entry.rjust(4, b"\0"))
+    return f"{ways['10 digits'] * (len(entry) > 3)} {ways['facility,card']}".strip()
 
 
 def cure(text: str) -> str:

@@ -22,9 +22,9 @@ function wave(bits, line) {
 }
 
 // Without `timing` there are no pulses, as in OSDP.
-export function preview({ about, frames, roles = [], parity, timing }) {
+export function preview({ about, frames, roles = [], parity, timing, is_template: isTemplate }) {
   const pictures = frames.flatMap(({ bits, shown }) => [
-    h("p.shown", "The controller shows ", h("b", shown)),
+    h("p.shown", isTemplate ? "The frame holds " : "The controller shows ", h("b", shown)),
     h("div.scroll", { tabIndex: 0, role: "img", ariaLabel: `The frame ${bits}` },
       row("bits", [...bits].map((bit, at) => cell(bit, roles[at], `${at}: ${roles[at]}`))),
       parity.map(({ bit, covers }) => row(roles[bit], roles.map((role, at) =>

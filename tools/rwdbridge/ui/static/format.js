@@ -69,6 +69,6 @@ export function formatEditor(names) {
   const element = h("div",
     h("div.fields", names.map(settingField)),
     template.element,
-    h("div.picture", h("div.fields", field("Try it with this tag ID", tag)), picture));
+    h("div.picture", h("div.fields", field("Try it with this tag", tag)), picture));
   return { element, tryTag };
 }
