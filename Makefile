@@ -36,6 +36,7 @@ bench: install
 
 soak: install
 	$(BIN)/python -m rwdbridge.sim.soak
+	$(BIN)/python -m rwdbridge.sim.bus_soak
 
 schematic: .venv/has-dev
 	$(BIN)/python docs/schematic.py

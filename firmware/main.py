@@ -1,17 +1,15 @@
-"""rwdbridge: a tag shown to the MicroRWD becomes a Wiegand frame on D0 and D1.
+"""rwdbridge: a tag shown to the MicroRWD becomes a card for a door controller.
 
 The loop is in bridge/supervisor.py, and what happens in one turn of it in bridge/running.py.
 """
 
 import sys
 
+if sys.implementation.name == "circuitpython":
+    from bridge.port_circuitpython import Port
+else:
+    from bridge.port_micropython import Port  # type: ignore[no-redef]
+
 from bridge.supervisor import Supervisor
 
-if sys.implementation.name == "circuitpython":
-    from bridge import port_circuitpython
-
-    Supervisor(port_circuitpython.Port()).run()
-else:
-    from bridge import port_micropython
-
-    Supervisor(port_micropython.Port()).run()
+Supervisor(Port()).run()

@@ -28,7 +28,8 @@ class Rhythm:
         self._commands = 0
         self._module_ms = 0  # since its last command
         self._bus_ms = 0  # since the last reply
-        self._poll_ms = 0  # between the last two
+        self._poll_ms = 0  # from a plain reply to the next reply, the last time
+        self._is_calm = False  # the last reply was plain
 
     def step(self, elapsed: int, reply: bytes, has_worked: bool) -> None:
         if self._module_ms < _LONGEST_MS:
@@ -38,23 +39,27 @@ class Rhythm:
         if self._bus_ms < _LONGEST_MS:
             self._bus_ms += elapsed
         if reply:
-            self._poll_ms = self._bus_ms if len(reply) <= _PLAIN_REPLY_BYTES else 0
-            self._bus_ms = 0
+            if self._is_calm:
+                self._poll_ms = self._bus_ms
+            self._bus_ms, self._is_calm = 0, len(reply) <= _PLAIN_REPLY_BYTES
             self._litter += _BYTES_A_REPLY
         elif has_worked:
             self._litter += _BYTES_A_TURN
 
     def is_poll_due(self, within_ms: int) -> bool:
-        return -_REPLY_MS < self._poll_ms - self._bus_ms < within_ms + _REPLY_MS
+        """Or any other command, as after a card. One that is overdue is waited for no longer."""
+        spare_ms = self._poll_ms - self._bus_ms - _REPLY_MS
+        return spare_ms > -2 * _REPLY_MS and (spare_ms < within_ms or not self._is_calm)
 
     def sweep(self, is_polled: bool) -> bool:
         """Collect, if this is the time. With little room left, one of the two has to give way."""
-        if 2 * self._litter < self._room:
+        if 3 * self._litter < self._room:
             return False
         link = self._link
         is_away = self._module_ms >= _LONGEST_MS  # or so slow that one window is no loss
         module_allows = is_away or self._module_ms + _COLLECTION_MS <= link.delay_ms
-        bus_allows = not is_polled or self._bus_ms + _COLLECTION_MS + _REPLY_MS <= self._poll_ms
+        spare_ms = self._poll_ms - self._bus_ms - _REPLY_MS
+        bus_allows = not is_polled or (self._is_calm and spare_ms >= _COLLECTION_MS)
         is_urgent = 5 * self._litter >= 4 * self._room
         if not ((module_allows or bus_allows) if is_urgent else (module_allows and bus_allows)):
             return False

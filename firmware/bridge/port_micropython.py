@@ -24,6 +24,14 @@ _BUS_CLEAR_EDGES = 18
 _CONSOLE_BYTES = 12  # about a millisecond's worth
 
 
+# Before each import of one of these, MicroPython searches the files for a replacement, which takes
+# some milliseconds. An empty path is its documented way to skip that.
+_path, sys.path[:] = sys.path[:], []
+for _name in ("array", "collections", "errno", "json", "machine", "os", "time"):
+    sys.modules[_name] = __import__(_name)
+sys.path[:] = _path
+
+
 class Expander:
     def __init__(self, bus: machine.I2C, address: int) -> None:
         self._bus = bus

@@ -119,8 +119,10 @@ class Running:
         seen = self.reader.poll()  # if an exchange has ended, the next command is already out
         if seen:
             tag = self._antenna.hear(seen)
-            if tag:
-                self._on_tag(tag)
+            if tag and self._antenna.is_confirmed:
+                self._offer(tag)
+            elif tag:
+                self._prepare(tag)
 
     def _do_the_rest(self, elapsed: int) -> None:
         pace, console = self._pace, self._console  # CircuitPython would allocate for three at once
@@ -133,10 +135,10 @@ class Running:
         if self._requests.job and pace.may_stall(elapsed):
             self._requests.work()
 
-    def _on_tag(self, tag: "Credential") -> None:
-        if not self._antenna.is_confirmed:
-            self._door.prepare(tag)
-            return
+    def _prepare(self, tag: "Credential") -> None:
+        self._door.prepare(tag)
+
+    def _offer(self, tag: "Credential") -> None:
         outcome = self._door.offer(tag)
         if outcome == DECIDED:
             self._antenna.take(tag, self._door.has_announced)

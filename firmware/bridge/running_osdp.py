@@ -26,10 +26,11 @@ _LONGEST_WAIT_MS = 30  # of the other parts, for a command that is due or coming
 
 
 class OsdpRunning(Running):
-    def __init__(self, *parts: "Any") -> None:
-        super().__init__(*parts)
+    def __init__(self, port: "Port", *parts: "Any") -> None:
+        super().__init__(port, *parts)
+        self._rhythm = Rhythm(self.reader.link, self._collector, port)
         self._owed_ms = 0  # to the parts that have had to wait
-        self._tag: Credential | None = None  # which has been read meanwhile
+        self._tag: Credential | None = None  # which waits to be prepared
 
     def step(self, elapsed: int) -> int:
         bus, rhythm = self._bus, self._rhythm
@@ -45,9 +46,9 @@ class OsdpRunning(Running):
         may_wait = self._owed_ms < _LONGEST_WAIT_MS
         if may_wait and (bus.device.is_hearing() or rhythm.is_poll_due(_PIECE_MS)):
             return 1
-        if self._tag and (self._antenna.is_confirmed or not rhythm.is_poll_due(_TAG_MS)):
-            tag, self._tag = self._tag, None
-            super()._on_tag(tag)
+        if self._tag and not rhythm.is_poll_due(_TAG_MS):
+            self._door.prepare(self._tag)
+            self._tag = None
         elif not rhythm.sweep(bus.device.is_online):
             self._do_the_rest(self._owed_ms)
             self._owed_ms = 0
@@ -58,9 +59,8 @@ class OsdpRunning(Running):
     def _connect(
         self, port: "Port", settings: "dict[str, Any]", encoder: "Encoder"
     ) -> "tuple[Panel, Output]":
-        self._rhythm = Rhythm(self.reader.link, self._collector, port)
         bus = self._bus = OsdpOutput(port, self._console, self._log, settings, encoder)
         return OsdpPanel(port, self._console, self._log, settings, bus), bus
 
-    def _on_tag(self, tag: "Credential") -> None:
+    def _prepare(self, tag: "Credential") -> None:
         self._tag = tag

@@ -71,7 +71,7 @@ def test_the_consoles_examples():
         assert all(message in rig.messages() for message in [*events, exchange[1]])
 
 
-@pytest.mark.parametrize("folder", [".", "lib/wiegand", "lib/microrwd"])
+@pytest.mark.parametrize("folder", [".", "lib/wiegand", "lib/microrwd", "lib/osdp_pd"])
 def test_a_package_json_lists_all_that_micropython_needs(folder):
     package = json.loads((ROOT / folder / "package.json").read_text())
     needed = {

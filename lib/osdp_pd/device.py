@@ -62,6 +62,7 @@ class Device:
         self.address = address
         self.baud = baud  # when it changes, follow it once the reply has left
         self.key = key
+        self.keys_set = 0  # by a controller
         self.secure = secure
         self.pairing_ms = 0  # that are left
         self.is_online = False
@@ -303,3 +304,4 @@ class Device:
         if not self._keep(key, self.address, self.baud):
             raise RefusedError(codes.BAD_RECORD)
         self.key, self.pairing_ms = key, 0
+        self.keys_set += 1

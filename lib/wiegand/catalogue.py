@@ -9,9 +9,11 @@ _FIELDS = ("facility", "card", "issue", "oem")
 def rows(name: str = "") -> list[list[str]]:
     """The table's rows, or the one of this name: name, used by, evidence, then the layout."""
     with open(_TABLE) as table:
-        lines = table.read().split("\n")  # MicroPython's readline takes a byte at a time
-    start = name + "|" if name else ""
-    return [line.split("|") for line in lines if line.startswith(start) and line[:1] not in "#"]
+        text = table.read()  # MicroPython's readline takes a byte at a time
+    if name:  # as at every start-up, where splitting all the lines would cost 10 ms
+        start = text.find("\n" + name + "|") + 1
+        text = text[start : text.find("\n", start)] if start else ""
+    return [line.split("|") for line in text.split("\n") if line[:1] not in "#"]
 
 
 def find(name: str) -> "Layout | None":

@@ -32,6 +32,7 @@ _COMMANDS = {  # name: its file in commands/
     "send": "console",
     "listen": "listen",
     "module": "module",
+    "osdp": "osdp",
 }
 
 

@@ -82,7 +82,7 @@ class Config:
         if pin_can_be_card(self.values, self.encoder, facilities):
             lines.append(f"Warning: {PIN_IS_CARD} {PIN_CURE}")
         digits, layout = self.values["pin_digits"], (self.encoder.pins or self.encoder).layout
-        if digits and layout:
+        if digits and layout and self.values["output"] == "wiegand":
             try:
                 self.encoder.pin(10**digits - 1)
             except ValueError as error:

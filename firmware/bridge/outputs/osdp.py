@@ -77,7 +77,7 @@ class OsdpOutput:
         self._then = port.ticks_ms()
         self._current: Credential | None = None  # in a reply that is not yet known to have arrived
         self._delivered: Credential | None = None
-        self._told, self._key = "offline", state.key
+        self._told, self._keys_set = "offline", 0  # as the console was last told
         self._overhear_ms = 0
         self._overheard = b""
         self.is_online = False  # a credential could be delivered
@@ -127,8 +127,8 @@ class OsdpOutput:
         self.is_online = device.is_online and device.is_trusted()
         if not device.is_online:
             self._outbox.drop_all("late")
-        if device.key != self._key:
-            self._key = device.key
+        if device.keys_set != self._keys_set:
+            self._keys_set = device.keys_set
             self._console.emit("osdp", state="key_set")
         if self._condition() != self._told:
             self._told = self._condition()
@@ -162,6 +162,7 @@ class OsdpOutput:
             "baud": device.baud,
             "secure": device.secure,
             "has_key": device.key is not None,
+            "keys_set": device.keys_set,
             "key_error": self._state.key_error,
             "pairing_s": (device.pairing_ms + 999) // 1000,
             "challenges": device.challenges,

@@ -63,11 +63,13 @@ def resolve(settings: "dict[str, Any]", board: "dict[str, Any]") -> None:
     pins: dict[str, Pin] = {}
     users: dict[int, str] = {}
     for line in sorted(LINES):
-        gpio, active = _choice(line, given.get(line, {}), board)
         switch, is_extra = LINES[line].switch, is_osdp and line in _OSDP_EXTRAS
         is_off = switch and settings[switch] in _OFF and not is_extra
         if is_off or (is_osdp and line in WIEGAND_LINES):
+            if line in given:  # it may be switched on later
+                _choice(line, given[line], board)
             continue
+        gpio, active = _choice(line, given.get(line, {}), board)
         if gpio is None:
             if line not in _OPTIONAL and not is_extra:
                 raise ValueError(f"pins: {line} needs a GPIO")

@@ -46,15 +46,14 @@ def check(given: "dict[str, Any]", boards_dir: str) -> "dict[str, Any]":
         raise ValueError(
             f"version {version} is newer than this rwdbridge reads ({FORMAT_VERSION}); upgrade it"
         )
-    names = [name for name, *_ in SETTINGS]
+    names = [row[0] for row in SETTINGS]
     for key in given:
         if key not in names:
             raise unknown("setting", key, names)
     settings: dict[str, Any] = {}
     for name, kind, limits, default, _ in SETTINGS:
         value = given.get(name, default)
-        unset = value is None and default is None
-        settings[name] = None if unset else _value(name, kind, limits, value)
+        settings[name] = default if value is default else _value(name, kind, limits, value)
     if settings["output"] == "osdp":
         from . import osdp
 

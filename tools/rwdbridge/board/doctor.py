@@ -1,14 +1,15 @@
 """From a bridge's status to what is wrong, and what to do about it."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 from bridge.settings.in_memory import TAG_TYPES
 
 from ..config import PIN_CURE, PIN_IS_CARD
 from ..errors import UserError
 from ..numbers.overlap import pin_can_be_card
-from . import denials, targets
+from . import bus, denials, targets
 from .client import Client
+from .finding import Finding as Finding
 
 _SLOW_CYCLE_MS = 250  # a QT comes with about 85, and an H1 Wiegand with about 135
 _QUICK_REPLY_MS = 50  # without a polling delay, a module is active for up to 40
@@ -67,15 +68,9 @@ _FAULTS = {
 }
 
 
-class Finding(NamedTuple):
-    level: str  # problem, warning or note
-    name: str
-    what: str
-    cure: str
-
-
 def examine(status: dict[str, Any]) -> list[Finding]:
     found = [_fault(fault, status) for fault in status["faults"]]
+    on_bus = bus.examine(status["osdp"]) if "osdp" in status else []
 
     def add(when: object, level: str, name: str, what: str, cure: str) -> None:
         found.extend([Finding(level, name, what, cure)] if when else [])
@@ -89,7 +84,7 @@ def examine(status: dict[str, Any]) -> list[Finding]:
     )
     if not status.get("ready"):
         add(not found, "problem", "starting", "No module has answered yet.", "Try again in 5 s.")
-        return found
+        return found + on_bus
     cycles = "two" if status.get("credential", "id") == "id" else "four or more"
     add(
         status["refused"],
@@ -149,7 +144,7 @@ def examine(status: dict[str, Any]) -> list[Finding]:
         f"No tag has been read with these settings. The module reads {_reads(status)}.",
         "If you have shown one, set tag_type to match it, and check that the module's rf is on.",
     )
-    return found + _of_memory(status)
+    return found + _of_memory(status) + on_bus
 
 
 def _of_memory(status: dict[str, Any]) -> list[Finding]:
@@ -169,6 +164,12 @@ def _of_memory(status: dict[str, Any]) -> list[Finding]:
         what = f"The last tag, {status['last_tag']}, was denied: {status['denial_detail']}."
         found.append(Finding(level, reason, what, denials.CURES.get(reason, "")))
     return found
+
+
+def examine_fully(client: Client, status: dict[str, Any]) -> list[Finding]:
+    """Also what takes more requests to learn. Listening to a bus can take 13 s."""
+    found = examine({key: value for key, value in status.items() if key != "osdp"})
+    return found + examine_settings(client) + (bus.diagnose(client) if "osdp" in status else [])
 
 
 def examine_settings(client: Client) -> list[Finding]:
@@ -193,7 +194,7 @@ def summary(status: dict[str, Any]) -> str:
         credential = status.get("credential", "id")
         text += "" if credential == "id" else f", credential {credential}"
         text += "" if status["listed"] is None else f", {status['listed']} listed"
-    return text
+    return text + (f", {bus.in_words(status['osdp'])}" if "osdp" in status else "")
 
 
 def _reads(status: dict[str, Any]) -> str:

@@ -7,6 +7,7 @@ from datetime import datetime
 from typing import Any
 
 from ..numbers import frames
+from . import bus
 from .client import Client, NoAnswerError
 from .directory import Directory
 from .history import local_time
@@ -14,7 +15,11 @@ from .targets import Console
 
 Event = dict[str, Any]
 _UNSPOKEN = ("event", "count", "counters", "time", "name")
-_OPENERS = {"override": "the override switch", "test": "the self-test"}
+_OPENERS = {
+    "override": "the override switch",
+    "test": "the self-test",
+    "controller": "the controller",
+}
 _LEAVINGS = {"unseen": ", or a fault hides it"}
 
 
@@ -66,7 +71,11 @@ class Narrator:
             return f"{event.get('kind')}: {bits if is_signal else self.frame(bits)}".rstrip(": ")
         if kind == "relay":
             opener = event.get("tag") or _OPENERS.get(str(event.get("by")), event.get("by"))
-            return f"opened for {event.get('ms')} ms by {opener}"
+            return f"opened{f' for {ms} ms' if (ms := event.get('ms')) else ''} by {opener}"
+        if kind == "osdp":
+            return bus.STATES.get(str(event.get("state")), str(event.get("state")))
+        if kind == "unconfirmed":
+            return f"{event.get('tag') or event.get('kind')} was sent, but may not have arrived"
         if kind == "connection":
             return str(event.get("state"))
         if kind in ("left", "back"):

@@ -20,6 +20,7 @@ _IN_PLACE_OF_A_TAG = {
     "unnumbered": "a long number",
     "override": "the override switch",
     "test": "the self-test",
+    "controller": "the controller",
 }
 
 
@@ -28,7 +29,7 @@ class Entry(NamedTuple):
     tag: str
     name: str
     result: str
-    kind: str  # tag, card, face, pin, override or test
+    kind: str  # tag, card, face, pin, override, test or controller
     number: int | None  # a card's or a face's
 
     @property

@@ -91,7 +91,7 @@ def doctor(port: str | None, as_json: bool) -> int:
         while not any(map(status.get, _SETTLED)) and time.monotonic() < deadline:
             client.events()
             status = client.ask("status")
-        findings = rules.examine(status) + rules.examine_settings(client)
+        findings = rules.examine_fully(client, status)
     problems = any(finding.level == "problem" for finding in findings)
     lines = [rules.summary(status)]
     for finding in findings:

@@ -3,13 +3,13 @@ from pathlib import Path
 
 import click
 
-from wiegand.layout import Layout
+from wiegand.encoder import Encoder
 
 from .. import output
 from ..board.client import Message
 from ..board.listening import Listening, error_in_words, timing_in_words
 from ..config import Config
-from ..numbers import frames
+from ..numbers import logged
 from . import options
 from .formats import decode
 
@@ -43,7 +43,7 @@ def listen(
     Never wire its lines straight to the board, whose pins stand only 3.3 V: docs/listen.md has
     the circuit. With --config, its format or template is tried first.
     """
-    own = Config.load(config_file).encoder.layout if config_file else None
+    own = Config.load(config_file).encoder if config_file else None
     with (
         options.connect(port) as client,
         Listening(client, on="spare", d0=d0, d1=d1, active=active) as listening,
@@ -64,9 +64,13 @@ def listen(
             pass
 
 
-def _as_object(heard: Message, own: Layout | None) -> Message:
+def _as_object(heard: Message, own: Encoder | None) -> Message:
     """A frame with an error is not decoded, since any number from it could be wrong."""
-    found = {"matches": [], "hints": []} if "error" in heard else frames.decode(heard["bits"], own)
+    found = (
+        {"matches": [], "hints": []}
+        if "error" in heard
+        else logged.decode(heard["bits"], encoder=own)
+    )
     return {key: value for key, value in heard.items() if key != "event"} | found
 
 

@@ -50,8 +50,7 @@ def selftest(port: str | None, record: Path | None, wait: float, yes: bool, as_j
     if record and not record.parent.is_dir():
         raise UserError(f"there is no folder {record.parent} for the recording")
     with options.connect(port) as client:
-        steps.require_bridge(client)
-        options.confirm(steps.WARNING, yes)
+        options.confirm(steps.require_bridge(client), yes)
         report = steps.run(client, _Owner(not yes), wait)
     checks = [check._asdict() | {"result": check.result.lower()} for check in report.checks]
     result = {"ok": report.ok, **report.facts, "bridge": report.bridge, "checks": checks}

@@ -8,7 +8,7 @@ import click
 from .. import output
 from ..errors import UserError
 from ..people.source import Source
-from ..sim import filled, old_reader, scene, story
+from ..sim import filled, old_reader, osdp_story, scene, story
 from ..sim.models.processor import VERSIONS
 from ..sim.replay import Replay
 from ..sim.rig import ENGINES, Rig
@@ -71,6 +71,9 @@ def sim(
         raise UserError("--serve holds one --tag; type the others while it runs")
     if pty and (listen is not None or sys.platform == "win32"):
         raise UserError("--pty goes without --listen, and needs Linux or macOS")
+    is_osdp = config.values["output"] == "osdp"
+    if vcd and is_osdp:
+        raise UserError("--vcd traces D0 and D1, which the OSDP output does not have")
     if vcd and not vcd.parent.is_dir():
         raise UserError(f"there is no folder {vcd.parent} for the trace")
     if replay and (version or chip):
@@ -87,6 +90,8 @@ def sim(
             rig.module.tag = shown[0] if ids else None
             _serve(rig, Server(rig, None if pty else listen or 0), stage, as_json)
         else:
+            if is_osdp:
+                osdp_story.connect(rig)
             if not as_json:
                 click.echo("\n".join(story.opening(rig, engine, ready_ms)))
             results = []

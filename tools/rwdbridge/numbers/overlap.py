@@ -15,7 +15,7 @@ def pin_can_be_card(
 ) -> bool:
     """`facilities` are those that the allow list sends in place of the settings' own."""
     cards, pins = encoder.layout, (encoder.pins or encoder).layout
-    if values["keypad"] == "off" or values["keypad_mode"] != "pin":
+    if values["keypad"] == "off" or values["keypad_mode"] != "pin" or values["output"] == "osdp":
         return False
     if not cards or not pins or cards.bits != pins.bits:
         return False

@@ -1,6 +1,6 @@
 """Showing tags to a simulated bridge, and telling what happened."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import click
@@ -9,6 +9,7 @@ from microrwd import is_blank
 from microrwd.identity import Identity
 
 from ..numbers import frames, tags
+from . import osdp_story
 from .models.controller import Frame
 from .models.tags import Tag
 from .rig import Rig
@@ -42,7 +43,11 @@ def show(rig: Rig, tag: Tag) -> dict[str, Any]:
         "events": [message.get("event") for message in messages],
         "relay_ms": _relay_ms(rig, messages),
         "why": _why(rig, messages),
-    }
+    } | ({"osdp": osdp_story.since(rig, arrived)} if _is_osdp(rig) else {})
+
+
+def _is_osdp(rig: Rig) -> bool:
+    return rig.config.values["output"] == "osdp"
 
 
 def _why(rig: Rig, messages: list[dict[str, Any]]) -> str:
@@ -73,7 +78,7 @@ def _measure(rig: Rig, frame: Frame, arrived: float) -> dict[str, Any]:
     return {
         "bits": frame.bits,
         "ms": round((frame.start - arrived) / 1000, 1),
-        "pulse_us": _span(frame.widths),
+        "pulse_us": [] if _is_osdp(rig) else _span(frame.widths),
         "interval_us": _span(frame.intervals),
         "fields": frames.unpack(layout, frame.bits) if layout and good else None,
     }
@@ -93,6 +98,13 @@ def opening(rig: Rig, engine: str, ready_ms: float) -> Iterator[str]:
     replies = [exchange.reply for exchange in rig.module.exchanges if exchange.command == b"z"]
     name = Identity(replies[-1]).title if any(replies[-1:]) else "no answer"
     yield _step("Module", f'a model: "{name}"')
+    if _is_osdp(rig):
+        yield from _block("OSDP", osdp_story.opening(rig))
+
+
+def _block(name: str, lines: Iterable[str]) -> Iterator[str]:
+    for count, line in enumerate(lines):
+        yield _step("" if count else name, line)
 
 
 def tell(rig: Rig, result: dict[str, Any]) -> Iterator[str]:
@@ -107,8 +119,12 @@ def tell(rig: Rig, result: dict[str, Any]) -> Iterator[str]:
             what = f"read page {bytes.fromhex(read['sent'])[1]}"
         line = f"{read['ms']:6.1f} ms  sent {read['sent']}, got {read['reply']}  ({what})"
         yield _step("" if count else "UART", line)
+    yield from _block("OSDP", map(osdp_story.in_words, result.get("osdp", ())))
     for frame in result["frames"]:
-        yield from _waveform(frame)
+        if not _is_osdp(rig):
+            yield from _waveform(frame)
+        seen = frames.in_words(frame["fields"]) if frame["fields"] else "a frame that is not a card"
+        yield _step("Controller", "sees " + click.style(seen, fg="green", bold=True))
     if not result["frames"]:
         if result["why"]:
             why = result["why"]
@@ -123,7 +139,7 @@ def tell(rig: Rig, result: dict[str, Any]) -> Iterator[str]:
         yield _step("Controller", f"sees nothing: {why}")
     if result["relay_ms"]:
         yield _step("Relay", f"opens for {result['relay_ms']} ms")
-    elif "relay" in rig.pins:
+    elif rig.config.values["relay_ms"]:
         yield _step("Relay", "is not opened")
 
 
@@ -144,5 +160,3 @@ def _waveform(frame: dict[str, Any]) -> Iterator[str]:
         if frame[f"{name}_us"]
     ]
     yield _step("Measured", ", ".join(measured))
-    seen = frames.in_words(frame["fields"]) if frame["fields"] else "a frame that is not a card"
-    yield _step("Controller", "sees " + click.style(seen, fg="green", bold=True))

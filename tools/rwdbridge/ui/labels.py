@@ -44,6 +44,7 @@ def _has_field(field: str) -> Rule:
 _WIEGAND, _OSDP = _is_not("output", "osdp"), _is("output", "osdp")
 _KEYPAD, _PIN = _is_not("keypad", "off"), _is("keypad_mode", "pin")
 _TAMPER, _RELAY = _is_not("tamper_frame", ""), _is_not("relay_ms", "0")
+_MIFARE_PAGE = (_is("credential", "page"), _is("tag_type", "mifare", "auto"))
 
 GROUPS = TAGS, FORMAT, CONTROLLER, DOOR, KEYPAD, SIGNALS, BOARD, OTHER = (
     "Tags",
@@ -60,6 +61,8 @@ SETTINGS = {
     "tag_type": Label(TAGS, "Tag type"),
     "credential": Label(TAGS, "The number comes from"),
     "credential_page": Label(TAGS, "Page that holds the number", (_is_not("credential", "id"),)),
+    "mifare_key": Label(TAGS, "MIFARE key slot", _MIFARE_PAGE),
+    "mifare_key_type": Label(TAGS, "MIFARE key type", _MIFARE_PAGE),
     "confirm_reads": Label(TAGS, "Reads that must agree"),
     "repeat_ms": Label(TAGS, "Time before a repeat"),
     "format": Label(FORMAT, "Format"),
@@ -113,7 +116,7 @@ LINES = {
     "hold_in": Label(BOARD, "Controller's hold line", (_WIEGAND,)),
     "tamper": Label(BOARD, "Tamper switch", (lambda s: _TAMPER(s) or _OSDP(s),)),
     "relay": Label(BOARD, "Relay", (lambda s: _RELAY(s) or _OSDP(s),)),
-    "override": Label(BOARD, "Override switch", (_RELAY, _WIEGAND)),
+    "override": Label(BOARD, "Override switch or exit button", (lambda s: _RELAY(s) or _OSDP(s),)),
     "sda": Label(BOARD, "Keypad SDA", (_KEYPAD,)),
     "scl": Label(BOARD, "Keypad SCL", (_KEYPAD,)),
 }

@@ -16,7 +16,7 @@ RESULTS = {
     "module_list": "Refused by the module's own list",
     "blank": "Refused: a blank tag",
     "bad_number": "Not sent: its number does not fit the format",
-    "late": "Not sent: the wire was busy for too long",
+    "late": "Not sent: the wire was busy, or the controller was off line",
     "hold": "Not sent: the controller's hold line was active",
     "restart": "Not sent: the door restarted first",
     "opened": "Opened the relay",
@@ -100,7 +100,10 @@ def of_event(event: Event, narrator: Narrator) -> dict[str, Any]:
     elif kind == "frame":
         words = "Sent " + narrator.words(event).removeprefix("tag: ").partition("  ")[0]
     else:
-        words = _EVENTS.get(kind) or f"{kind.capitalize()}: {narrator.words(event)}"
+        words = (
+            _EVENTS.get(kind)
+            or f"{'OSDP' if kind == 'osdp' else kind.capitalize()}: {narrator.words(event)}"
+        )
     return {
         "time": event["time"],
         "tag": event.get("tag", ""),

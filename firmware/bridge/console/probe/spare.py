@@ -14,7 +14,7 @@ def free(board: "dict[str, Any]", pins: "dict[str, Pin]") -> list[int]:
     """Those that may be taken unasked. A line that is switched off may still be wired to the
     board's pin for it, so such pins come last."""
     taken = [pin.gpio for pin in pins.values()] + list(_KEPT_FOR_RS485)
-    named = list(board["pins"].values())
+    named = [gpio for line, gpio in board["pins"].items() if not line.startswith("rs485")]
     gpios = [gpio for gpio in board["gpios"] if gpio not in taken]
     return sorted(gpios, key=lambda gpio: (gpio in named, gpio))
 

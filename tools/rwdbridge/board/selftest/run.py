@@ -10,13 +10,13 @@ from ...errors import UserError
 from .. import doctor, recording, targets
 from ..client import Client
 from ..recording import Trace
-from . import lines, link, pulses, tag
+from . import lines, link, osdp, pulses, tag
 from .check import FAIL, SKIP, Check, Owner
 
+_SENT_AS_USUAL = "A tag that you show is sent as usual, and may open the door."
 WARNING = (
     "The self-test puts four frames on D0 and D1. They are all zeros or all ones, of a length that "
-    "no card has,\nbut the controller may log them. A tag that you show is sent as usual, and may "
-    "open the door."
+    "no card has,\nbut the controller may log them. " + _SENT_AS_USUAL
 )
 
 
@@ -32,19 +32,24 @@ class Report:
         return all(check.result != FAIL for check in self.checks)
 
 
-def require_bridge(client: Client) -> None:
-    """Raises UserError unless this bridge can test itself."""
+def require_bridge(client: Client) -> str:
+    """Raises UserError unless this bridge can test itself. Returns what to warn its owner of."""
     status = client.ask("status")
     if "format" not in status:
         raise UserError("the bridge is halted, so it cannot test itself; run `rwdbridge doctor`")
     if not client.request("test")["ok"]:
         raise UserError("this bridge's firmware has no self-test; update it with `rwdbridge flash`")
+    return _SENT_AS_USUAL if "osdp" in status else WARNING
 
 
 def run(client: Client, owner: Owner, wait_s: float) -> Report:
     config = Config.from_bytes(targets.Console(client).read(CONFIG_FILE) or b"", "the settings")
-    owner.tell("Timing the pulses.")
-    checks, facts = pulses.check(client, config.values)
+    if config.values["output"] == "osdp":
+        owner.tell("Checking the bus.")
+        checks, facts = osdp.check(client)
+    else:
+        owner.tell("Timing the pulses.")
+        checks, facts = pulses.check(client, config.values)
     owner.tell("Timing the module.")
     module_checks, trace = link.check(client, client.ask("status"))
     checks, traces = checks + module_checks, [trace]

@@ -1,5 +1,7 @@
 """One tag, from the module's reply to the frame at the pins."""
 
+from collections.abc import Callable
+from contextlib import nullcontext
 from typing import Any
 
 from microrwd.link import TICKS_MASK
@@ -18,24 +20,26 @@ _NO_TAG_CURE = (
     "Take the tag away for a second and hold it to the antenna. Check that tag_type is its type, "
     "and run `rwdbridge doctor`."
 )
+_BUS_CURE = "No controller took it. Mend the bus first."
 _FRAME_CURE = "Mend d0 and d1, and check that the hold line is idle. Otherwise, report this."
 
 
 def check(
     client: Client, config: Config, owner: Owner, wait_s: float
 ) -> tuple[Check, Trace, dict[str, Any] | None]:
-    with Listening(client, on="own") as listening:
+    is_osdp = config.values["output"] == "osdp"
+    with nullcontext(client) if is_osdp else Listening(client, on="own") as listening:
         start_ms = client.ask("trace", windows=0)["start_ms"]
         client.events()
         owner.tell(f"Show a tag within {wait_s:g} s. If one is at the antenna, take it away first.")
-        seen = _watch(listening, config, wait_s)
+        seen = _watch(listening.events, config, wait_s)
         trace = read_trace(client)
     uid, heard = seen.get("tag", {}).get("tag"), seen.get("heard")
     if "denial" in seen:
         reason = seen["denial"]["reason"]
         measured = f"{uid or 'a tag'} was refused: {reason}"
         measured += f" ({seen['denial']['detail']})" if "detail" in seen["denial"] else ""
-        cure = denials.CURES.get(reason, _FRAME_CURE)
+        cure = denials.CURES.get(reason, _BUS_CURE if is_osdp else _FRAME_CURE)
         return Check("tag", FAIL, measured, _ALLOWED, cure), trace, None
     if not uid and owner.is_present:
         return Check("tag", FAIL, "none was read", _ALLOWED, _NO_TAG_CURE), trace, None
@@ -46,9 +50,9 @@ def check(
     if not heard or "bits" not in heard:
         measured = f"{uid}; heard: {heard['error'] if heard else 'nothing'}"
         return Check("tag", FAIL, measured, _ALLOWED, _FRAME_CURE), trace, None
-    ms = _since_read(trace, (seen["frame"]["at_ms"] - start_ms) & TICKS_MASK)
+    ms = None if is_osdp else _since_read(trace, (seen["frame"]["at_ms"] - start_ms) & TICKS_MASK)
     shown = frames.as_shown(config.encoder.layout, heard["bits"]) or heard["bits"]
-    measured = f"{uid}, {ms} ms later {shown}"
+    measured = f"{uid}, {'given to the controller as' if is_osdp else f'{ms} ms later'} {shown}"
     facts = {"tag": uid, "bits": heard["bits"], "ms": ms}
     return judge("tag", heard["bits"] == expected[0], measured, _ALLOWED, _FRAME_CURE), trace, facts
 
@@ -60,10 +64,12 @@ def _frames_of(event: Message, config: Config) -> list[str]:
     return tags.frames(config.encoder, bytes.fromhex(event["tag"]))
 
 
-def _watch(listening: Listening, config: Config, wait_s: float) -> dict[str, Message]:
+def _watch(
+    events: Callable[[], list[Message]], config: Config, wait_s: float
+) -> dict[str, Message]:
     """By kind, the events of the first tag: `tag`, `frame` and `heard`, or a `denial`."""
     seen: dict[str, Message] = {}
-    for event in events_for(wait_s, listening.events):
+    for event in events_for(wait_s, events):
         kind = event["event"]
         if kind == "denial" and event["reason"] == "not_listed" and config.values["send_denied"]:
             continue
@@ -71,6 +77,8 @@ def _watch(listening: Listening, config: Config, wait_s: float) -> dict[str, Mes
             seen.setdefault(kind, event)
         elif kind == "heard" and "frame" in seen:
             seen[kind] = event
+        if config.values["output"] == "osdp" and "frame" in seen:  # no pin can be listened to
+            seen["heard"] = seen["frame"]
         if "heard" in seen or "denial" in seen or ("tag" in seen and not config.encoder.layout):
             break
     return seen

@@ -1,0 +1,127 @@
+"""`doctor`, `selftest`, `osdp pair` and `sim` with the OSDP output."""
+
+import json
+from random import Random
+
+import pytest
+
+from osdp_support import KEY, OTHER_KEY, online, osdp_rig
+from rwdbridge.osdp import overheard
+from rwdbridge.osdp.controller import Dialogue
+from support import ALICE, ALICE_FRAME, bridge, served
+
+# What is wrong at the controller or on the cable, the finding, and words that it must have
+TROUBLES = [
+    ({"is_cut": True}, "silence", "Nothing at all"),
+    ({"baud": 19200}, "other_baud", "osdp_baud=19200"),
+    ({"baud": 115200, "address": 3}, "other_baud", "also calls address 3"),
+    ({"baud": 230400}, "garbled_bus", "no OSDP packet"),
+    ({"address": 3}, "other_address", "calls address 3, and this reader is 0"),
+    ({"is_swapped": True}, "swapped", "Swap the A and B"),
+    ({"is_swapped": True, "baud": 38400, "address": 77}, "swapped", "38400 baud"),
+    ({"key": OTHER_KEY}, "wrong_key", "another key"),
+    ({"key": None}, "no_secure_channel", "does not ask"),
+]
+
+
+def troubled(trouble):
+    rig = osdp_rig()
+    for name, value in trouble.items():
+        setattr({"address": rig.osdp.dialogue, "key": rig.osdp}.get(name, rig.bus), name, value)
+    rig.osdp.start()
+    rig.boot().run(3000)
+    return rig
+
+
+def problems(result):
+    return {
+        f["name"]: f"{f['what']} {f['cure']}" for f in result["findings"] if f["level"] == "problem"
+    }
+
+
+@pytest.mark.parametrize(("trouble", "name", "words"), TROUBLES)
+def test_the_doctor_tells_them_apart_and_the_reader_then_goes_on(run, trouble, name, words):
+    with troubled(trouble) as rig:
+        with served(rig) as port:
+            result = run("doctor", "--json", "--port", port)
+        assert result.status == 1 and list(problems(result.json)) == [name]
+        assert words in problems(result.json)[name]
+        rig.bus.is_cut = rig.bus.is_swapped = False
+        rig.bus.baud, rig.osdp.dialogue.address, rig.osdp.key = 9600, 0, KEY
+        rig.osdp.start()
+        assert rig.run_until(lambda: rig.osdp.is_online, 6000)
+
+
+@pytest.mark.parametrize(("trouble", "name", "words"), TROUBLES[::4] + TROUBLES[7:8])
+def test_the_self_test_does_too(run, trouble, name, words):
+    with troubled(trouble) as rig, served(rig) as port:
+        result = run("selftest", "-y", "--wait=0", "--json", "--port", port)
+    (failed,) = (check for check in result.json["checks"] if check["result"] == "fail")
+    assert result.status == 1 and words in failed["cure"]
+
+
+def test_a_sound_reader_passes_both_with_a_tag(run):
+    with online(repeat_ms=0) as rig:
+
+        def wave():
+            rig.module.tag = None if rig.module.tag else ALICE
+            rig.engine.clock.after(700_000, wave)
+
+        wave()
+        with served(rig) as port:
+            doctor, test = (
+                run("doctor", "--port", port),
+                run("selftest", "-y", "--json", "--port", port),
+            )
+            logged = run("monitor", "--count=2", "--port", port)
+    assert doctor.status == 0 and "under Secure Channel" in doctor.out
+    results = {check["name"]: check["result"] for check in test.json["checks"]}
+    assert results["bus"] == results["secure channel"] == results["tag"] == "pass"
+    assert test.json["tag"]["bits"] == ALICE_FRAME and "card 39604" in logged.out
+
+
+def test_noise_is_not_taken_for_swapped_wires_or_a_controller():
+    random = Random(1)
+    samples = [random.randbytes(160) for _ in range(500)] + [Dialogue().command(0x60) * 9]
+    assert not any(map(overheard.is_inverted, samples))
+    assert [overheard.addresses(data) for data in samples if overheard.addresses(data)] == [[0]]
+
+
+def test_pairing_from_the_command(run):
+    with osdp_rig(key=None).boot() as rig, served(rig) as port:
+        assert "no_key" in problems(run("doctor", "--json", "--port", port).json)
+        assert run("osdp", "pair", "--until-paired", "--json", "--port", port).json["has_key"]
+        assert run("osdp", "pair", "--seconds=1", "--until-paired", "--port", port).refused(
+            "no con"
+        )
+        assert run("osdp", "pair", "--seconds=3600", "--json", "--port", port).json["pairing_s"]
+        assert "closed" in run("osdp", "pair", "--seconds=0", "--port", port).out
+    with bridge() as rig, served(rig) as port:
+        assert run("osdp", "pair", "--port", port).refused("output=osdp")
+
+
+def test_settings_and_a_key_turn_a_wiegand_bridge_into_an_osdp_one(run, tmp_path):
+    (tmp_path / "k").write_text(KEY.hex())
+    with bridge() as rig, served(rig) as port:
+        assert run("config", "set", "output=osdp", "osdp_baud=19200", "--port", port).status == 0
+        facts = run("flash", "--settings-only", "--osdp-key=k", "--json", "--port", port).json[
+            "osdp"
+        ]
+    assert facts["has_key"] and facts["baud"] == 19200
+
+
+@pytest.mark.parametrize(
+    ("settings", "options", "words"),
+    [
+        ({}, [], ["pairing is opened", "KEYSET", "26 bits  (under the reader's key)"]),
+        ({}, ["--osdp-key=k"], ["CHLNG", "26 bits  (under the reader's key)"]),
+        ({"osdp_secure": False}, [], ["26 bits\n"]),
+    ],
+)
+def test_sim_shows_the_exchange_in_words(run, tmp_path, settings, options, words):
+    (tmp_path / "k").write_text(KEY.hex())
+    (tmp_path / "c.json").write_text(json.dumps({"output": "osdp"} | settings))
+    out = run("sim", "--config=c.json", *options).out
+    assert all(word in out for word in [*words, "facility 83, card 39604"]) and "D0" not in out
+    assert ("KEYSET" in out) == ("KEYSET" in words) and KEY.hex() not in out.lower()
+    assert run("sim", "--config=c.json", "--json", *options).json["frames"] == [ALICE_FRAME]
