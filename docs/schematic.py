@@ -1,5 +1,7 @@
-"""Draws schematic.svg: `make schematic`."""
+"""Draws schematic.svg and schematic-rs485.svg: `make schematic`."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import schemdraw
@@ -79,8 +81,15 @@ def supply(y: float) -> None:
     elm.Label().right().at((15.1, 11.3)).label("leave open", halign="left", valign="center")
 
 
-with schemdraw.Drawing(canvas="svg", show=False) as drawing:
-    drawing.config(fontsize=12, bgcolor="white", inches_per_unit=0.42, lw=1.5, margin=0.5)
+@contextmanager
+def sheet(name: str) -> Iterator[None]:
+    with schemdraw.Drawing(canvas="svg", show=False) as drawing:
+        drawing.config(fontsize=12, bgcolor="white", inches_per_unit=0.42, lw=1.5, margin=0.5)
+        yield
+    drawing.save(str(Path(__file__).with_name(name)))
+
+
+with sheet("schematic.svg"):
     box(0, 4, "MicroRWD (5 V)")
     box(10, 14, "Pico (3.3 V)")
     box(26, 30, "Door controller")
@@ -106,4 +115,34 @@ with schemdraw.Drawing(canvas="svg", show=False) as drawing:
     elm.Dot().at((18.6, -1.4))
     elm.Ground().at((18.6, -1.4))
 
-drawing.save(str(Path(__file__).with_suffix(".svg")))
+with sheet("schematic-rs485.svg"):
+    box(0, 4, "Pico (3.3 V)", -1, 10)
+    box(11, 16, "THVD2410V", -1, 10)
+    box(22, 26, "Door controller", -1, 10)
+
+    wire(pin((4, 9.2), "3V3", "right"), pin((11, 9.2), "1 VIO, 10 VCC, 7 SLR", "left"))
+    elm.Dot().at((5.2, 9.2))
+    elm.Resistor().down(3.6).label("10 kΩ", loc="bottom")
+    elm.Dot()
+    elm.Dot().at((8.2, 9.2))
+    elm.Capacitor().down(1.8).label("100 nF", loc="bottom")
+    elm.Ground(lead=False)
+    wire(pin((4, 5.6), "GP9", "right"), pin((11, 5.6), "2 R", "left"))
+    wire(pin((4, 4.2), "GP3", "right"), pin((11, 4.2), "3 DE", "left"))
+    elm.Dot().at((9.5, 4.2))
+    wire((9.5, 4.2), (9.5, 3))
+    wire((9.5, 3), pin((11, 3), "4 /RE", "left"))
+    to_ground((6, 4.2), "10 kΩ")
+    wire(pin((4, 1.2), "GP8", "right"), pin((11, 1.2), "5 D", "left"))
+    wire(pin((4, -0.2), "GND", "right"), pin((11, -0.2), "6 GND", "left"))
+
+    wire(pin((16, 6.5), "A 8", "right"), pin((22, 6.5), "A (D+)", "left"))
+    wire(pin((16, 3), "B 9", "right"), pin((22, 3), "B (D−)", "left"))
+    elm.Dot().at((17.2, 6.5))
+    elm.Resistor().down(3.5).label("120 Ω, at the\ncable's end", loc="bottom").color(OPTIONAL)
+    elm.Dot()
+    wire(pin((16, -0.2), "pad", "right"), pin((22, -0.2), "0 V", "left"))
+    elm.Dot().at((7.5, -0.2))
+    elm.Ground()
+    elm.Dot().at((19, -0.2))
+    elm.Ground()

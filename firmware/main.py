@@ -8,7 +8,7 @@ import sys
 if sys.implementation.name == "circuitpython":
     from bridge.port_circuitpython import Port
 else:
-    from bridge.port_micropython import Port  # type: ignore[no-redef]
+    from bridge.port_micropython import Port  # type: ignore[assignment]
 
 from bridge.supervisor import Supervisor
 

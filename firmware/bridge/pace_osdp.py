@@ -51,10 +51,10 @@ class Rhythm:
         spare_ms = self._poll_ms - self._bus_ms - _REPLY_MS
         return spare_ms > -2 * _REPLY_MS and (spare_ms < within_ms or not self._is_calm)
 
-    def sweep(self, is_polled: bool) -> bool:
+    def sweep(self, is_polled: bool) -> None:
         """Collect, if this is the time. With little room left, one of the two has to give way."""
         if 3 * self._litter < self._room:
-            return False
+            return
         link = self._link
         is_away = self._module_ms >= _LONGEST_MS  # or so slow that one window is no loss
         module_allows = is_away or self._module_ms + _COLLECTION_MS <= link.delay_ms
@@ -62,11 +62,10 @@ class Rhythm:
         bus_allows = not is_polled or (self._is_calm and spare_ms >= _COLLECTION_MS)
         is_urgent = 5 * self._litter >= 4 * self._room
         if not ((module_allows or bus_allows) if is_urgent else (module_allows and bus_allows)):
-            return False
+            return
         self._litter = 0
         if self._heap == self._collector.heap:
             self._port.sweep()
         else:  # someone has made room, to load code
             self._collector.make_room()
             self._heap, self._room = self._collector.heap, self._port.free_heap()
-        return True

@@ -89,7 +89,8 @@ class Running:
     def step(self, elapsed: int) -> int:
         """One turn. Returns the milliseconds to sleep. Allocates nothing while nothing happens."""
         self._hear_module()
-        self._do_the_rest(elapsed)
+        self._tend_lines(elapsed)
+        self._tend_console(elapsed)
         working = self._presence.is_confirming or self._console.busy
         self._collector.step(elapsed, working, self._pace.module_busy)
         return self._pace.sleep_ms(self._console.busy)
@@ -124,14 +125,16 @@ class Running:
             elif tag:
                 self._prepare(tag)
 
-    def _do_the_rest(self, elapsed: int) -> None:
-        pace, console = self._pace, self._console  # CircuitPython would allocate for three at once
+    def _tend_lines(self, elapsed: int) -> None:
+        pace = self._pace
         pace.plan(elapsed, self._presence.is_confirming)
         if pace.lines_ms:
             self._step_lines(pace.lines_ms)
-        if pace.lines_ms or (console.busy and not pace.is_listening):
-            self._requests.serve(self._commission)
 
+    def _tend_console(self, elapsed: int) -> None:
+        pace = self._pace
+        if pace.lines_ms or (self._console.busy and not pace.is_listening):
+            self._requests.serve(self._commission)
         if self._requests.job and pace.may_stall(elapsed):
             self._requests.work()
 

@@ -1,7 +1,7 @@
 """The bridge at work on an OSDP bus, where a reply is as pressing as the module's window.
 
-The work for a command comes in two halves, and only the module is heard between them. All else
-waits until the reply has started, and is then done a piece a turn.
+The work for a command comes in two halves, and only the module is heard between them. The lines
+wait until the reply has started. The console and slow work also keep out of the next poll's way.
 """
 
 from .door.osdp_panel import OsdpPanel
@@ -21,15 +21,16 @@ if TYPE_CHECKING:
     from .port import Port
 
 _SLEEP_MS = 2
-_PIECE_MS, _TAG_MS = 5, 15  # that a piece of the rest, and a tag's first read, may take
-_LONGEST_WAIT_MS = 30  # of the other parts, for a command that is due or coming in
+_CONSOLE_MS, _TAG_MS = 5, 15  # that a turn of the console, and a tag's first read, may take
+_LONGEST_WAIT_MS = 30  # of the console, for a command that is due or coming in
+_LONGEST_ANSWER_MS = 12  # that the lines wait for. A reply may be waiting for a noisy line to rest.
 
 
 class OsdpRunning(Running):
     def __init__(self, port: "Port", *parts: "Any") -> None:
         super().__init__(port, *parts)
         self._rhythm = Rhythm(self.reader.link, self._collector, port)
-        self._owed_ms = 0  # to the parts that have had to wait
+        self._lines_ms = self._console_ms = 0  # since each was last tended
         self._tag: Credential | None = None  # which waits to be prepared
 
     def step(self, elapsed: int) -> int:
@@ -39,22 +40,30 @@ class OsdpRunning(Running):
         if bus.device.is_busy():
             self._hear_module()
             reply = bus.turn()
-        self._owed_ms += elapsed
         rhythm.step(elapsed, reply, bus.has_heard or self._console.busy)
-        if reply or bus.device.is_busy():
+        self._lines_ms += elapsed
+        self._console_ms += elapsed
+        if reply or (bus.device.is_busy() and self._lines_ms < _LONGEST_ANSWER_MS):
             return 0
-        may_wait = self._owed_ms < _LONGEST_WAIT_MS
-        if may_wait and (bus.device.is_hearing() or rhythm.is_poll_due(_PIECE_MS)):
-            return 1
-        if self._tag and not rhythm.is_poll_due(_TAG_MS):
+        self._tend_lines(self._lines_ms)
+        self._lines_ms = 0
+        is_wanted = bus.device.is_hearing() or rhythm.is_poll_due(_CONSOLE_MS)
+        if not is_wanted or self._console_ms >= _LONGEST_WAIT_MS:
+            self._tend_console(elapsed)
+            if self._pace.lines_ms:  # only then does it look for a request
+                self._console_ms = 0
+        if self._pace.lines_ms or not self._keypad:  # or its scans would be too far apart
+            self._do_slow_work()
+        if self._pace.lines_ms:
+            return 0
+        return min(self._pace.sleep_ms(self._console.busy), 1 if is_wanted else _SLEEP_MS)
+
+    def _do_slow_work(self) -> None:
+        if self._tag and not self._rhythm.is_poll_due(_TAG_MS):
             self._door.prepare(self._tag)
             self._tag = None
-        elif not rhythm.sweep(bus.device.is_online):
-            self._do_the_rest(self._owed_ms)
-            self._owed_ms = 0
-            if not self._pace.lines_ms:
-                return min(self._pace.sleep_ms(self._console.busy), _SLEEP_MS)
-        return 0
+        else:
+            self._rhythm.sweep(self._bus.device.is_online)
 
     def _connect(
         self, port: "Port", settings: "dict[str, Any]", encoder: "Encoder"

@@ -110,7 +110,9 @@ class Supervisor:
             running = Running
             if setup[0]["output"] == "osdp":
                 self._collector.make_room()
-                from .running_osdp import OsdpRunning as running
+                from . import running_osdp
+
+                running = running_osdp.OsdpRunning
             self._app = running(
                 self._port,
                 self._console,

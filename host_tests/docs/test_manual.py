@@ -4,14 +4,18 @@ import json
 import re
 import shlex
 import subprocess
+from contextlib import contextmanager
 
 import pytest
 
 from bridge import VERSION
 from bridge.settings import pins
 from bridge.settings.schema import SETTINGS
+from osdp_support import KEY
+from rwdbridge import keys
 from rwdbridge.config import Config
 from rwdbridge.image import files
+from rwdbridge.osdp.controller import packets
 from rwdbridge.sim.models.processor import Processor
 from rwdbridge.sim.rig import Rig
 from rwdbridge.ui.form import limits_in_words
@@ -83,19 +87,42 @@ def test_a_package_json_lists_all_that_micropython_needs(folder):
     assert package["version"] == VERSION
 
 
-@only("micropython")
-@pytest.mark.parametrize("library", ["wiegand", "microrwd"])
-def test_a_library_installs_alone_and_its_example_runs(engine, library):
+@contextmanager
+def example_of(library, most_lines, **options):
+    """Running on a MicroPython board that has nothing but that library."""
     (install,), (example, *_) = blocks(page(library), "sh"), blocks(page(library), "python")
-    assert len([line for line in example.splitlines() if line]) <= 10
-    board = dict.fromkeys(files.firmware(engine)) | {"example.py": example.encode()}
-    with Rig(engine, None, Processor("qt"), changed=board) as rig:
+    assert len([line for line in example.splitlines() if line]) <= most_lines
+    board = dict.fromkeys(files.firmware("micropython")) | {"example.py": example.encode()}
+    with Rig("micropython", changed=board, **options) as rig:
         rig.run(300)
         with served(rig) as port:
             command = [tool("mpremote"), "connect", port, *install.split()[1:]]
             subprocess.run(command, cwd=ROOT, check=True, timeout=600)
-        rig.module.tag = ALICE
         rig.engine.usb_write(b"\x02\rimport example\r")
+        yield rig
+
+
+@only("micropython")
+def test_osdp_pd_installs_alone_and_its_example_runs(engine):
+    options = {"config": Config({"output": "osdp"}), "keys": keys.on_board(osdp=KEY)}
+    with example_of("osdp_pd", 16, **options) as rig:
+        said = bytearray()  # the example sends with the UART, whose bytes leave at once here
+        rig.engine.chip.uart[1].on_byte = said.append
+
+        def has_card():
+            if packets(said):
+                rig.bus.board_sends(bytes(said), 9600)
+                said.clear()
+            return rig.frames == [ALICE_FRAME]
+
+        assert rig.run_until(has_card, 5000, 2), rig.take_output()
+
+
+@only("micropython")
+@pytest.mark.parametrize("library", ["wiegand", "microrwd"])
+def test_a_library_installs_alone_and_its_example_runs(engine, library):
+    with example_of(library, 10, processor=Processor("qt")) as rig:
+        rig.module.tag = ALICE
         if library == "wiegand":
             assert rig.run_until(lambda: rig.frames == [ALICE_FRAME], 3000), rig.take_output()
         else:

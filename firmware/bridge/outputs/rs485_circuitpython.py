@@ -51,5 +51,5 @@ class Line(BaseLine):
         microcontroller.delay_us(1000)  # time.sleep() returns early while a reload is pending
 
     def _release(self) -> None:
-        self._machine.deinit()  # DE now floats, and the transceiver pulls it down
+        self._machine.deinit()  # DE now floats, so the circuit must hold it low
         self._uart.deinit()

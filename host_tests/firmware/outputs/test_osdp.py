@@ -61,6 +61,15 @@ def test_keys_go_as_keypad_and_never_to_the_console(mode, typed):
         assert rig.osdp.keys == typed and b"007" not in rig.engine.usb_output
 
 
+@pytest.mark.parametrize(("baud", "poll_us"), [(9600, 0), (115200, 0), (9600, 20_000), (9600, 2e6)])
+def test_however_the_controller_polls_no_key_is_missed_and_the_console_answers(baud, poll_us):
+    with online(keypad="3x4", keypad_mode="pin", osdp_baud=baud) as rig:
+        rig.osdp.poll_us = poll_us
+        type_keys(rig, "1122334455#")
+        assert rig.run_until(lambda: rig.osdp.keys, 2500) and rig.osdp.keys == "1122334455#"
+        assert rig.request("status")["osdp"]["state"] == "secure"
+
+
 def test_the_controller_drives_the_leds_the_buzzer_and_the_relay():
     with online(buzzer_ms=0) as rig:
         assert rig.is_active("red") and not rig.is_active("green")
