@@ -42,3 +42,4 @@ class Credential:
         self.packed: Any = None  # the frames as the hardware takes them, once it is prepared
         self.span_ms = 0  # from the start of its first frame to that of its last
         self.dropped = False
+        self.is_unconfirmed = False  # it went out, and nobody knows whether it arrived

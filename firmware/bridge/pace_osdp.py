@@ -49,10 +49,11 @@ class Rhythm:
     def is_poll_due(self, within_ms: int) -> bool:
         """Or any other command, as after a card. One that is overdue is waited for no longer."""
         spare_ms = self._poll_ms - self._bus_ms - _REPLY_MS
-        return spare_ms > -2 * _REPLY_MS and (spare_ms < within_ms or not self._is_calm)
+        is_overdue = spare_ms <= -2 * _REPLY_MS or self._bus_ms >= _LONGEST_MS
+        return not is_overdue and (spare_ms < within_ms or not self._is_calm)
 
     def sweep(self, is_polled: bool) -> None:
-        """Collect, if this is the time. With little room left, one of the two has to give way."""
+        """Collect, if this is the time. As room runs out, one gives way, and then both."""
         if 3 * self._litter < self._room:
             return
         link = self._link
@@ -60,8 +61,8 @@ class Rhythm:
         module_allows = is_away or self._module_ms + _COLLECTION_MS <= link.delay_ms
         spare_ms = self._poll_ms - self._bus_ms - _REPLY_MS
         bus_allows = not is_polled or (self._is_calm and spare_ms >= _COLLECTION_MS)
-        is_urgent = 5 * self._litter >= 4 * self._room
-        if not ((module_allows or bus_allows) if is_urgent else (module_allows and bus_allows)):
+        needed = 2 if 5 * self._litter < 4 * self._room else 1 if self._litter < self._room else 0
+        if module_allows + bus_allows < needed:
             return
         self._litter = 0
         if self._heap == self._collector.heap:

@@ -72,6 +72,15 @@ class Reader:
         if self.report:
             self.report.state, self.report = DROPPED, None
 
+    def hush(self) -> None:
+        """With the controller gone, nobody would ever end a sound."""
+        for buzzer in self.buzzers:
+            buzzer.lasting = Pattern(0)
+
+    def has_told(self, code: int) -> bool:
+        """Whether the controller is known to have this status as it is now."""
+        return self._statuses[code] == self._told[code]
+
     def settle(self, state: int) -> None:
         """What became of the last reply: DELIVERED or UNKNOWN."""
         if self.report and self.report.state == SENT:

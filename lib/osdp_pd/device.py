@@ -27,6 +27,8 @@ _GAP_MS = 20  # inside a packet, which is then abandoned
 _DUE_MS = 200  # after this the controller may be talking again
 _TURN_BITS = 21  # two characters, and the rest of the stop bit in which a UART gives a byte
 _HANDSHAKE_MS, _HANDSHAKES_AT_ONCE = 500, 8  # each one is a guess at a 32-bit MAC
+_MOVE_MS, _MOVES_AT_ONCE = 60_000, 4  # by a stranger's COMSET, each of which wears the flash
+_GOOD_FOR_A_BAD = 100  # commands, which take one off the count of bad checks
 _OPEN_TO_ALL = (codes.ID, codes.CAP, codes.COMSET)
 _SIGNALS = (codes.OUT, codes.LED, codes.BUZ)
 _KEY_HEADER = b"\x01\x10"  # the base key, of 16 bytes
@@ -76,7 +78,8 @@ class Device:
         self._reply = self._saved = b""
         self._last: Command | None = None  # which `_saved` answers
         self._sequence = -1  # any number may come first
-        self._quiet_ms = self._unheard_ms = self._waited_ms = self._turn_ms = self._owed_ms = 0
+        self._quiet_ms = self._unheard_ms = self._waited_ms = self._turn_ms = self._good = 0
+        self._owed_ms = self._moves_ms = 0  # what recent handshakes and COMSETs have used up
 
     def step(self, elapsed: int, data: bytes = b"") -> bytes:
         """Takes the milliseconds since the last call, read from the clock after `data` was read
@@ -91,10 +94,12 @@ class Device:
                 next(self._work)
             except StopIteration:  # CircuitPython's next() takes no default
                 self._work = None
+        if self._waited_ms >= _DUE_MS:
+            self._reply = b""
         if not self._reply or self._quiet_ms < self._turn_ms:
             return b""
         reply, self._reply = self._reply, b""
-        return reply if self._waited_ms < _DUE_MS else b""
+        return reply
 
     def pair(self, ms: int) -> None:
         """Let the default key work for this long, or until a key is set. Only a local act should
@@ -127,6 +132,8 @@ class Device:
             self._waited_ms += elapsed
         if self._owed_ms > 0:
             self._owed_ms -= elapsed
+        if self._moves_ms > 0:
+            self._moves_ms -= elapsed
         if self.pairing_ms:
             self.pairing_ms = max(self.pairing_ms - elapsed, 0)
             if not self.pairing_ms:
@@ -142,6 +149,7 @@ class Device:
         self._finish_work()
         self._restart()
         self.reader.drop()
+        self.reader.hush()
         self.is_online, self._last, self._sequence = False, None, -1
 
     def _restart(self) -> None:
@@ -169,10 +177,11 @@ class Device:
         try:
             command = Command(packet)
         except RefusedError as refusal:
-            self.bad_checks += 1
-            if not self._report_out():  # a NAK makes some start afresh, and silence repeat
-                self._reply = finish(begin_reply(packet, NAK, bytes(refusal.args)))
+            self._on_spoilt(packet, refusal.args[0])
             return
+        self._good = (self._good + 1) % _GOOD_FOR_A_BAD
+        if self.bad_checks and not self._good:
+            self.bad_checks -= 1
         self.is_online, self._unheard_ms = True, 0
         if command.sequence and self._last and packet == self._last.packet:
             self._reply = self._repeat(command)
@@ -199,6 +208,13 @@ class Device:
             self.session = None
         self._reply = self._saved = finish(body)
         self._last = command
+
+    def _on_spoilt(self, packet: bytes, reason: int) -> None:
+        """A NAK makes some controllers start afresh, where silence makes them repeat. In a session
+        only NAK 01 may go in clear, and no reply to this could be wrapped."""
+        self.bad_checks += 1
+        if not self._report_out() and (reason == codes.BAD_CHECK or not self.session):
+            self._reply = finish(begin_reply(packet, NAK, bytes((reason,))))
 
     def _repeat(self, command: Command) -> bytes:
         """The controller has missed the reply. A report in it may be too old by now."""
@@ -290,8 +306,10 @@ class Device:
         address, baud = data[0], int.from_bytes(data[1:], "little")
         is_new = (address, baud) != (self.address, self.baud)
         is_possible = address < codes.ANY_ADDRESS and baud in BAUDS
-        if is_new and is_possible and self._keep(self.key, address, baud):
+        is_allowed = self.is_trusted() or self._moves_ms <= _MOVE_MS * (_MOVES_AT_ONCE - 1)
+        if is_new and is_possible and is_allowed and self._keep(self.key, address, baud):
             self.address, self.baud = address, baud
+            self._moves_ms += 0 if self.is_trusted() else _MOVE_MS
         return bytes((self.address,)) + self.baud.to_bytes(4, "little")
 
     def _on_keyset(self, command: Command) -> None:

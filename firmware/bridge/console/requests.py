@@ -41,7 +41,7 @@ _KEYS = {
     "trace": ("windows", "offset"),
     "pause": ("on",),
     "listen": ("on", "d0", "d1", "active", "load"),
-    "osdp": ("pair", "salt", "overhear"),
+    "osdp": ("pair", "salt", "forget", "overhear"),
     "read": ("file", "offset"),
     "write": ("file", "offset", "data"),
     "who": ("tags", "name", "ends"),

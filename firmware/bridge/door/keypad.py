@@ -16,6 +16,7 @@ _MOST_BURSTS = 40  # more than can be waiting for the wire
 _RETRY_MS = 3000
 _MOST_DIGITS = 39  # of a 128-bit number
 _SPOILT = "?"  # an entry that may have lost a key, so that its rest is not sent as a PIN
+_SENT, _AFTER_PIN_MS = ".", 1000  # an entry that has ended by its length, until this pause
 
 
 class Keypad:
@@ -95,8 +96,10 @@ class Keypad:
             if entry.isdigit() and not digits:
                 return self._end_pin()
             self._entry = ""
-            if entry or not digits:  # a # after a whole PIN is only a habit
+            if entry not in ("", _SENT) or not digits:  # a # after a whole PIN is only a habit
                 self._panel.refuse()
+        elif entry == _SENT:  # a digit too many would start the next PIN
+            self._entry_ms = _AFTER_PIN_MS
         else:  # a letter, or a digit too many, spoils the entry: it is never just left out
             self._enter(entry + key if len(entry) < _MOST_DIGITS else _SPOILT)
             if len(self._entry) == digits:
@@ -107,17 +110,19 @@ class Keypad:
 
     def _end_pin(self) -> Credential:
         pin = Credential(KEYPAD, "pin", int(self._entry))
-        pin.digits, self._entry = self._entry, ""
+        pin.digits, self._entry = self._entry, _SENT if self._settings["pin_digits"] else ""
+        self._entry_ms = _AFTER_PIN_MS
         return pin
 
     def _on_burst(self, key: str) -> "Credential | None":
         """Once a key is lost, the rest of its entry would be another PIN. If the controller has
         the entry's start, so would the next entry, until `*` has cleared that."""
         kept = [burst for burst in self._bursts if not burst.dropped]
-        mid_entry = False
-        if self._bursts and self._bursts[-1].dropped:
-            mid_entry = self._bursts[-1].value not in _ENDS
+        mid_entry = self._entry == _SPOILT
+        if mid_entry or (self._bursts and self._bursts[-1].dropped):
+            mid_entry = mid_entry or self._bursts[-1].value not in _ENDS
             self._is_torn = self._is_torn or (bool(kept) and kept[-1].value not in _ENDS)
+            self._is_torn = self._is_torn or any(burst.is_unconfirmed for burst in self._bursts)
         if key == "*":
             self._is_torn = mid_entry = False
         burst = Credential(KEYPAD, "key", KEYS.index(key))

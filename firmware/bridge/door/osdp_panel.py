@@ -1,5 +1,6 @@
 """The LEDs, buzzer and relay as an OSDP controller drives them, and the switches that it sees."""
 
+from osdp_pd.codes import LSTATR
 from osdp_pd.commands import ABSENT, NORMAL
 from osdp_pd.signals import GREEN, RED, Pattern
 
@@ -46,8 +47,10 @@ class OsdpPanel(Panel):
         is_open = self._tamper.sample(elapsed)
         self._has_switch = self._has_switch or not (is_open or self._flash_ms)
         if (is_open and self._has_switch) != self.tampered:
-            self.tampered = reader.local[0] = not self.tampered
+            self.tampered = not self.tampered
             self._console.emit("tamper", open=self.tampered)
+        if self.tampered or reader.has_told(LSTATR):  # an opening is kept until it has been told
+            reader.local[0] = self.tampered
         reader.attached[0] = ABSENT if fault else NORMAL
         if reader.inputs:
             reader.inputs[0] = self._override.sample(elapsed)

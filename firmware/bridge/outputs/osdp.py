@@ -51,7 +51,10 @@ class OsdpOutput:
         self._state = state = OsdpState(port.shelf(), port.root, settings)
         self._challenges: Challenges | None = None
         if state.key:
-            self._start_run()
+            try:
+                self._start_run()
+            except ValueError as error:  # a challenge might repeat, so there can be no session
+                state.key, state.key_error = None, str(error)
         pins = settings["pins"]
         serial = crc32(port.unique_id()).to_bytes(4, "little")
         self.reader = Reader(
@@ -140,12 +143,17 @@ class OsdpOutput:
         return not (self._current or self._outbox.waiting)
 
     def close(self) -> None:
+        self.reader.settle(reports.UNKNOWN)
+        if self._current:
+            self._settle(self._current)
         self._outbox.drop_all()
         self._line.close()
 
     def serve(self, request: "dict[str, Any]") -> "dict[str, Any]":
         if "pair" in request:
             self._pair(request["pair"], hex_bytes(request.get("salt", ""), "salt"))
+        if request.get("forget") is True:
+            self._forget_comset()
         if "overhear" in request:
             self._overhear(request["overhear"])
         overheard = self._overheard.hex().upper() or ""
@@ -160,6 +168,7 @@ class OsdpOutput:
             "state": self._condition(),
             "address": device.address,
             "baud": device.baud,
+            "moved": (device.address, device.baud) != self._state.configured,
             "secure": device.secure,
             "has_key": device.key is not None,
             "keys_set": device.keys_set,
@@ -180,7 +189,11 @@ class OsdpOutput:
 
     def _start_run(self) -> None:
         crypto, state = self._crypto, self._state
-        self._challenges = Challenges(crypto.encrypt, crypto.noise, state.next_run(), state.salt)
+        try:
+            run = state.next_run()
+        except OSError as error:
+            raise ValueError(f"the board cannot store its count of starts: {error}")
+        self._challenges = Challenges(crypto.encrypt, crypto.noise, run, state.salt)
 
     def _pair(self, seconds: object, salt: bytes) -> None:
         if type(seconds) is not int or not 0 <= seconds <= _LONGEST_PAIRING_S:
@@ -189,11 +202,14 @@ class OsdpOutput:
             if len(salt) != SALT_BYTES:
                 raise ValueError(f"pair needs a salt of {SALT_BYTES} random bytes")
             self._state.salt = salt
-            try:
-                self._start_run()
-            except OSError as error:
-                raise ValueError(f"the board cannot store anything: {error}")
+            self._start_run()
         self.device.pair(seconds * 1000)
+
+    def _forget_comset(self) -> None:
+        device, state = self.device, self._state
+        if not state.keep(state.key, *state.configured):
+            raise ValueError("the board cannot store that")
+        device.address, device.baud = state.configured
 
     def _overhear(self, baud: object) -> None:
         """For a few seconds, keep what the bus carries and answer nothing. 0 ends that."""
@@ -218,10 +234,10 @@ class OsdpOutput:
         """A card that may have arrived is never sent again. A key that may not have would make
         the later ones another PIN."""
         state = credential.packed.state
-        self._current = None
+        self._current, credential.is_unconfirmed = None, state == reports.UNKNOWN
         if state == reports.DELIVERED:
             self._delivered = credential
-        elif state == reports.UNKNOWN and credential.kind != "key":
+        elif credential.is_unconfirmed and credential.kind != "key":
             self._console.emit("unconfirmed", kind=credential.kind, tag=credential.tag)
         else:
             self._outbox.drop(credential, "late")

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from ..port import Shelf
 
 SALT_BYTES = _KEY_BYTES = 16
+_CRC_BYTES = 4
 
 
 def _place(address: int, baud: int) -> bytes:
@@ -32,15 +33,16 @@ class OsdpState:
         self.key: bytes | None = None
         self.key_error = ""
         file = keys.read(root + OSDP_KEY_FILE)
-        self._file_crc = crc32(file or b"").to_bytes(4, "little")
+        self._file_crc = crc32(file or b"").to_bytes(_CRC_BYTES, "little")
         self.salt = (bytes(SALT_BYTES) + (file or b"").strip())[-SALT_BYTES:]
-        kept = self._newer("key", self._file_crc)
-        if kept:
-            self.key, self.salt = kept[:_KEY_BYTES], kept[_KEY_BYTES:]
-        elif file is not None:
+        if file is not None:
             self._parse(file)
-        self._configured = _place(settings["osdp_address"], settings["osdp_baud"])
-        place = self._newer("place", self._configured) or self._configured
+        # Only a good key can replace the controller's: a file that is damaged may be put back.
+        kept = self._newer("key", self._file_crc) if self.key else shelf.read("key")[_CRC_BYTES:]
+        if kept:
+            self.key, self.salt, self.key_error = kept[:_KEY_BYTES], kept[_KEY_BYTES:], ""
+        self.configured = settings["osdp_address"], settings["osdp_baud"]
+        place = self._newer("place", _place(*self.configured)) or _place(*self.configured)
         self.address, self.baud = place[0], int.from_bytes(place[1:], "little")
 
     def next_run(self) -> int:
@@ -55,7 +57,7 @@ class OsdpState:
                 self._shelf.write("key", self._file_crc + key + self.salt)
                 self.key, self.key_error = key, ""
             if (address, baud) != (self.address, self.baud):
-                self._shelf.write("place", self._configured + _place(address, baud))
+                self._shelf.write("place", _place(*self.configured) + _place(address, baud))
                 self.address, self.baud = address, baud
         except OSError:
             return False

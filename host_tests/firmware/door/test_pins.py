@@ -36,6 +36,7 @@ def test_a_cards_number_typed_goes_under_the_pins_facility():
     [
         ("1234", [1234]),
         ("1234#0056#", [1234, 56]),
+        ("123345678*5678", [1233, 5678]),  # a digit too many does not start the next
         ("12#3456", [3456]),  # 12 would be 0012
         ("12*3456", [3456]),
         ("1A345678", []),  # nobody knows where the next PIN starts
@@ -44,6 +45,24 @@ def test_a_cards_number_typed_goes_under_the_pins_facility():
 )
 def test_a_pin_goes_at_its_length(keys, pins):
     assert typed(keys, pin_digits=4) == [h10301(0, pin) for pin in pins]
+
+
+def test_after_a_digit_too_many_a_pause_is_enough():
+    with bridge(**PIN_MODE, pin_digits=4) as rig:
+        for keys in ("12334", "1234"):
+            type_keys(rig, keys)
+            rig.run(1100)
+        assert rig.frames == [h10301(0, 1233), h10301(0, 1234)]
+
+
+def test_after_two_keys_at_once_the_rest_is_not_sent_as_single_keys():
+    with bridge(keypad="3x4") as rig:
+        for down in ("1", "", "23", ""):
+            rig.keypad.down = set(down)
+            rig.run(50)
+        type_keys(rig, "4#*5")
+        rig.run(1000)
+        assert rig.frames == ["0001", "1010", "0101"]
 
 
 @pytest.mark.parametrize(

@@ -61,7 +61,9 @@ def test_keys_go_as_keypad_and_never_to_the_console(mode, typed):
         assert rig.osdp.keys == typed and b"007" not in rig.engine.usb_output
 
 
-@pytest.mark.parametrize(("baud", "poll_us"), [(9600, 0), (115200, 0), (9600, 20_000), (9600, 2e6)])
+@pytest.mark.parametrize(
+    ("baud", "poll_us"), [(9600, 0), (115200, 0), (9600, 20_000), (9600, 2e5), (9600, 2e6)]
+)
 def test_however_the_controller_polls_no_key_is_missed_and_the_console_answers(baud, poll_us):
     with online(keypad="3x4", keypad_mode="pin", osdp_baud=baud) as rig:
         rig.osdp.poll_us = poll_us
@@ -163,6 +165,66 @@ def test_after_a_key_that_may_be_lost_the_rest_of_its_pin_is_refused():
         type_keys(rig, "4#*56#", up_ms=100)
         rig.run(300)
         assert rig.osdp.keys == "1*56#"
+
+
+def test_a_first_key_that_may_have_arrived_does_not_join_the_next_try():
+    with online(keypad="3x4") as rig:
+        rig.keypad.down = {"1"}
+        assert rig.run_until(lambda: rig.osdp.keys, 500, 1) and reconnects(rig)
+        rig.keypad.down = set()
+        type_keys(rig, "234#1234#*1234#", up_ms=100)
+        rig.run(300)
+        assert rig.osdp.keys == "1*1234#"
+
+
+def test_endless_noise_holds_up_neither_the_relays_time_nor_the_console():
+    with online() as rig:
+        obeyed(rig, codes.OUT, (0, 5, 10, 0))
+        rig.osdp.stop()
+        rig.bus.send(rig.osdp.dialogue.command(codes.POLL) + bytes(3000))
+        assert rig.request("status")["ok"] and rig.is_active("relay")
+        rig.run(1000)
+        assert not rig.is_active("relay") and not rig.bus.collisions
+
+
+def test_off_line_the_buzzer_stops_and_an_opening_is_kept_for_the_controller():
+    with online(pins={"tamper": {"active": "low"}}) as rig:
+        obeyed(rig, codes.BUZ, (0, 2, 1, 0, 0))
+        rig.bus.is_cut = True
+        for is_open in (True, False):
+            rig.set_line("tamper", is_open)
+            rig.run(4100)
+        assert not rig.is_active("buzzer")
+        rig.bus.is_cut = False
+        assert reconnects(rig) and rig.run_until(lambda: len(told(rig, codes.LSTATR)) == 2, 1000)
+        assert told(rig, codes.LSTATR) == [b"\1\0", b"\0\0"]
+
+
+def test_a_card_that_is_out_at_a_restart_is_reported():
+    with online() as rig:
+        lose(rig, codes.RAW, 9)
+        rig.module.tag = ALICE
+        assert rig.run_until(lambda: rig.events("frame"), 1000)
+        rig.engine.supervisor.stop()
+        rig.run(100)
+        assert rig.events("unconfirmed")[0]["tag"] == "2C07539AB4"
+
+
+def test_a_start_with_a_damaged_key_file_keeps_the_controllers_key():
+    with online() as rig:
+        obeyed(rig, codes.KEYSET, b"\1\x10" + OTHER_KEY)
+        file = rig.engine.root / "osdp.key"
+        for data in (b"8F", file.read_bytes()):
+            file.write_bytes(data)
+            rig.engine.power_cycle()
+            assert reconnects(rig.boot()) and rig.osdp.key == OTHER_KEY
+
+
+def test_a_board_that_cannot_count_its_starts_gives_no_challenge():
+    with osdp_rig() as rig:
+        (rig.engine.root / "kept.runs").mkdir()
+        assert "count of starts" in rig.boot().request("status")["osdp"]["key_error"]
+        assert not reconnects(rig) and not told(rig, codes.CCRYPT) and not rig.events("fault")
 
 
 def test_comset_outlasts_a_power_cut_but_not_new_settings():

@@ -87,6 +87,23 @@ def test_noise_is_not_taken_for_swapped_wires_or_a_controller():
     assert [overheard.addresses(data) for data in samples if overheard.addresses(data)] == [[0]]
 
 
+def test_a_reader_that_a_comset_has_moved_is_found_and_brought_back(run):
+    with osdp_rig().boot() as rig:
+        rig.osdp.stop()
+        rig.run(300)
+        rig.bus.send(Dialogue(0x7F).command(0x6E, b"\0\0\x96\0\0"))
+        rig.osdp.start(100_000)
+        rig.run(8500)
+        with served(rig) as port:
+            assert (
+                "osdp forget"
+                in problems(run("doctor", "--json", "--port", port).json)["other_baud"]
+            )
+            assert "at 9600 baud" in run("osdp", "forget", "--port", port).out
+        rig.engine.power_cycle()
+        assert rig.boot().run_until(lambda: rig.osdp.is_online, 6000)
+
+
 def test_pairing_from_the_command(run):
     with osdp_rig(key=None).boot() as rig, served(rig) as port:
         assert "no_key" in problems(run("doctor", "--json", "--port", port).json)

@@ -35,12 +35,23 @@ def in_words(facts: Facts) -> str:
 
 def pair(client: Client, seconds: int) -> Facts:
     """Open pairing for this long, or with 0 close it."""
+    return _ask(client, pair=seconds, salt=secrets.token_hex(SALT_BYTES))
+
+
+def forget(client: Client) -> Facts:
+    """Undo a controller's COMSET."""
+    return _ask(client, forget=True)
+
+
+def _ask(client: Client, **fields: object) -> Facts:
     if "osdp" not in client.ask("status"):
         raise UserError(
             "this bridge is not running with the OSDP output.\n"
             "Run `rwdbridge config set output=osdp`, or if it is halted, `rwdbridge doctor`."
         )
-    return client.ask("osdp", pair=seconds, salt=secrets.token_hex(SALT_BYTES))
+    return {
+        key: value for key, value in client.ask("osdp", **fields).items() if "overhear" not in key
+    }
 
 
 def examine(facts: Facts) -> list[Finding]:
@@ -118,14 +129,21 @@ def _misaddressed(facts: Facts, baud: int, addresses: list[int]) -> Finding | No
     """Nothing if the controller has only just begun."""
     is_called = bool({facts["address"], codes.ANY_ADDRESS} & set(addresses))
     calls = f"calls address {', '.join(map(str, addresses))}"
+    moved = (
+        "A COMSET has moved this reader from its settings, which `rwdbridge osdp forget` undoes. "
+    )
+    moved = moved if facts["moved"] else ""
     if baud != facts["baud"]:
         what = f"The controller speaks at {baud} baud, and this reader at {facts['baud']}."
         what += "" if is_called else f" It also {calls}, not {facts['address']}."
         return Finding(
-            "problem", "other_baud", what, f"Run `rwdbridge config set osdp_baud={baud}`."
+            "problem",
+            "other_baud",
+            what,
+            f"{moved}`rwdbridge config set osdp_baud={baud}` sets the rate.",
         )
     if is_called:
         return None
     what = f"The controller {calls}, and this reader is {facts['address']}."
     cure = "Add this reader at the controller, or set osdp_address to the one that is meant for it."
-    return Finding("problem", "other_address", what, cure)
+    return Finding("problem", "other_address", what, moved + cure)

@@ -8,7 +8,7 @@ from . import options
 
 @click.group()
 def osdp() -> None:
-    """Pair a bridge with an OSDP controller."""
+    """Pair a bridge with an OSDP controller, or undo its COMSET."""
 
 
 @osdp.command()
@@ -38,8 +38,20 @@ def pair(seconds: int, until_paired: bool, port: str | None, as_json: bool) -> N
             before = facts["keys_set"]
             while facts["pairing_s"]:
                 client.events()
-                facts = client.ask("osdp")
+                facts = client.ask("status")["osdp"]
             if facts["keys_set"] <= before:
                 raise UserError("no controller has set a key.\n`rwdbridge doctor` looks for why.")
             text = "The controller has set the reader's key, and pairing is closed."
-    output.report(as_json, {key: facts[key] for key in facts if "overhear" not in key}, text)
+    output.report(as_json, facts, text)
+
+
+@osdp.command()
+@options.port
+@options.as_json
+def forget(port: str | None, as_json: bool) -> None:
+    """Go back to the settings' address and baud rate, after a controller has changed them."""
+    with options.connect(port) as client:
+        facts = bus.forget(client)
+    output.report(
+        as_json, facts, f"The reader is at address {facts['address']}, at {facts['baud']} baud."
+    )
