@@ -9,6 +9,7 @@ from measures import Figure
 from osdp_pd import codes
 from rwdbridge import keys
 from rwdbridge.config import Config
+from rwdbridge.people import allowlist
 from rwdbridge.sim.models.processor import Processor
 from rwdbridge.sim.models.tags import Tag
 from rwdbridge.sim.rig import Rig
@@ -66,3 +67,20 @@ def osdp(runtime: str) -> Iterator[Figure]:
     rig.run(600)
     yield from _measure(rig, "115200 baud, a low-power module", random)
     yield Figure("heap, bytes", rig.request("status")["heap"])
+
+
+def crowded(runtime: str) -> Iterator[Figure]:
+    """OSDP beside a list and the keypad, and with the code that the console loads for a file."""
+    random = Random(1)
+    tag = Tag(b"\x2c" + random.randbytes(4))
+    allow = allowlist.pack({tag.uid, *(random.randbytes(5) for _ in range(9999))})
+    config, key = Config({"output": "osdp", "keypad": "3x4"}), random.randbytes(16)
+    rig = Rig(runtime, config, allow=allow, keys=keys.on_board(osdp=key))
+    rig.osdp.stop()
+    rig.boot(20_000).request("read", file="config.json", offset=0)
+    rig.osdp.start()
+    rig.module.tag = tag
+    rig.run_until(lambda: rig.frames, 2000)
+    yield Figure("10,000 listed, keypad: faults", len(rig.events("fault")), 0)
+    yield Figure("10,000 listed, keypad: cards lost", 1 - len(rig.frames), 0)
+    yield Figure("10,000 listed, keypad: heap, bytes", rig.request("status")["heap"])

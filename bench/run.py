@@ -22,6 +22,7 @@ PARTS: dict[str, Callable[..., Iterator[Figure]]] = {
     "sending": sending.sending,
     "editing": sending.editing,
     "osdp": bus.osdp,
+    "crowded": bus.crowded,
     "timing": measures.timing,
     "latency": measures.latency,
     "arrival": measures.arrival,

@@ -6,7 +6,7 @@ and they count down, so that no stored time can go stale when the clock wraps.
 
 import sys
 
-VERSION = "0.1.0"
+VERSION = "0.2.0"
 CONFIG_FILE = "config.json"
 LIST_FILE = "allow.bin"
 SITE_KEY_FILE, OSDP_KEY_FILE = KEY_FILES = "site.key", "osdp.key"

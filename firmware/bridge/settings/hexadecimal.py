@@ -1,6 +1,6 @@
 """Numbers that are written as 0x27, which JSON lacks. This is loaded only if there may be one."""
 
-from .schema import SETTINGS
+from .schema import RULES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -32,7 +32,7 @@ def replace_bare(source: str) -> str:
 
 def replace_quoted(given: "dict[str, Any]") -> None:
     """Only where a number belongs: a template may well start with 0X."""
-    for name, kind, *_ in SETTINGS:
+    for name, kind, *_ in RULES:
         if kind == "number" and name in given:
             given[name] = number(given[name])
         elif kind == "places" and type(given.get(name)) is list:

@@ -1,7 +1,7 @@
 """What makes no sense with OSDP. This is loaded only for that output."""
 
 from .pins import WIEGAND_LINES
-from .schema import SETTINGS
+from .schema import RULES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -18,7 +18,7 @@ _REFUSED = (
 
 def check(settings: "dict[str, Any]") -> None:
     """Before the pins are resolved. Adds `tamper_named`: whether `pins` names that line."""
-    defaults = {name: default for name, _, _, default, _ in SETTINGS}
+    defaults = {name: default for name, _, _, default in RULES}
     for names, why in _REFUSED:
         for name in names:
             if settings[name] != defaults[name]:

@@ -4,7 +4,7 @@ from wiegand import MAX_BITS, catalogue
 from wiegand.encoder import Encoder
 
 from . import pins, strict, text
-from .schema import ANY_FIELD, FORMAT_VERSION, SETTINGS
+from .schema import ANY_FIELD, FORMAT_VERSION, RULES
 from .text import unknown
 
 TYPE_CHECKING = False
@@ -46,12 +46,12 @@ def check(given: "dict[str, Any]", boards_dir: str) -> "dict[str, Any]":
         raise ValueError(
             f"version {version} is newer than this rwdbridge reads ({FORMAT_VERSION}); upgrade it"
         )
-    names = [row[0] for row in SETTINGS]
+    names = [row[0] for row in RULES]
     for key in given:
         if key not in names:
             raise unknown("setting", key, names)
     settings: dict[str, Any] = {}
-    for name, kind, limits, default, _ in SETTINGS:
+    for name, kind, limits, default in RULES:
         value = given.get(name, default)
         settings[name] = default if value is default else _value(name, kind, limits, value)
     if settings["output"] == "osdp":

@@ -19,7 +19,10 @@ from ..paths import BOARDS, FIRMWARE
 
 Files = dict[str, bytes]
 RUNTIMES = ("micropython", "circuitpython")
-_LAPTOP_ONLY = {"port", "output", "moved", "eeprom", "memory", "session"}
+_LAPTOP_ONLY = {
+    *(f"bridge/{name}.py" for name in ("port", "moved", "outputs/output", "settings/help")),
+    *(f"microrwd/{name}.py" for name in ("eeprom", "memory", "session")),
+}
 
 
 def stored(config: bytes | None, allow: bytes | None) -> Files:
@@ -45,7 +48,7 @@ def firmware(runtime: str) -> Files:
         folder = Path(package.__path__[0])
         for path in sorted([*folder.rglob("*.py"), *folder.rglob("*.txt")]):
             name = path.relative_to(folder.parent).as_posix()
-            if path.stem in _LAPTOP_ONLY or path.stem.endswith(other):
+            if name in _LAPTOP_ONLY or path.stem.endswith(other):
                 continue
             if runtime == "micropython" and path.suffix == ".py":
                 files[name.removesuffix(".py") + ".mpy"] = _compile(path, name)
