@@ -9,48 +9,68 @@ import click
 
 from bridge import VERSION
 
+from . import groups
 from .errors import UserError
 from .output import printable
 
-_COMMANDS = {  # name: its file in commands/
-    "sim": "sim",
-    "build": "build",
-    "flash": "flash",
-    "config": "config",
-    "ui": "ui",
-    "formats": "formats",
-    "encode": "formats",
-    "decode": "formats",
-    "identify": "formats",
-    "allow": "allow",
-    "key": "key",
-    "enrol": "enrol",
-    "doctor": "console",
-    "selftest": "selftest",
-    "monitor": "console",
-    "log": "log",
-    "send": "console",
-    "listen": "listen",
-    "module": "module",
-    "osdp": "osdp",
+_TASKS = {  # heading: {name: (its file in commands/, its line in the help)}
+    "Everyday": {
+        "ui": ("ui", "Set up and manage a bridge from a web page."),
+        "flash": ("flash", "Put the firmware, settings and allow list on a board."),
+        "config": ("config", "Show or change a bridge's settings."),
+        "allow": ("allow", "Show, change or check the list of who may enter."),
+        "monitor": ("console", "Watch a bridge's tags, frames and faults as they happen."),
+        "log": ("log", "Show who came in, and who was refused."),
+        "doctor": ("console", "Say what is wrong with a bridge, and what to do."),
+    },
+    "Test an installation": {
+        "sim": ("sim", "Try a simulated bridge, which needs no hardware."),
+        "send": ("console", "Send a test card or PIN to the door controller."),
+        "selftest": ("selftest", "Measure a board's pulses, and test its module and wiring."),
+    },
+    "Match the numbers that a controller expects": {
+        "identify": ("formats", "Find the settings that give a number you already know."),
+        "listen": ("listen", "Show the frames that another reader sends."),
+        "formats": ("formats", "List the card formats, or show the bits of one."),
+        "encode": ("formats", "Show the frame that a tag, card number or PIN is sent as."),
+        "decode": ("formats", "Show the formats and numbers that a frame can be."),
+    },
+    "Make a door harder to fool": {
+        "key": ("key", "Make a key for signed tags or for OSDP."),
+        "enrol": ("enrol", "Write signed numbers to Hitag tags."),
+        "osdp": ("osdp", "Pair a bridge with an OSDP controller."),
+    },
+    "Other tools": {
+        "build": ("build", "Write a board's files to a folder or a UF2, for later."),
+        "module": ("module", "Read and write tags, and set up the MicroRWD itself."),
+    },
 }
+_COMMANDS = {name: entry for task in _TASKS.values() for name, entry in task.items()}
 
 
-class _Commands(click.Group):
-    def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(_COMMANDS)
-
-    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name not in _COMMANDS:
+class _Commands(groups.Group):
+    def find(self, name: str) -> click.Command | None:
+        if name not in _COMMANDS:
             return None
-        file = importlib.import_module(f".commands.{_COMMANDS[cmd_name]}", __package__)
-        return getattr(file, cmd_name)
+        return getattr(
+            importlib.import_module(f".commands.{_COMMANDS[name][0]}", __package__), name
+        )
+
+    def summary(self, name: str) -> str:
+        return _COMMANDS[name][1]
 
 
-@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    cls=_Commands,
+    tasks=_TASKS,
+    context_settings={"help_option_names": ["-h", "--help"]},
+    epilog="A command's options may come before or after its name. "
+    "`rwdbridge COMMAND --help` lists them.",
+)
 @click.version_option(VERSION, prog_name="rwdbridge")
+@groups.config
 def rwdbridge() -> None:
-    """Turn an RP2040 and a MicroRWD module into a Wiegand card reader.
+    """Turn an RP2040 and a MicroRWD module into a Wiegand or OSDP card reader, called a bridge.
 
     Start with `rwdbridge sim`, which needs no hardware.
     """

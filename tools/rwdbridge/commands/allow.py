@@ -3,7 +3,7 @@ from pathlib import Path
 
 import click
 
-from .. import output
+from .. import groups, output
 from ..config import Config
 from ..errors import UserError
 from ..numbers import tags
@@ -12,7 +12,10 @@ from ..people.source import Source
 from . import options, people
 
 
-@click.group()
+@click.group(
+    cls=groups.Group,
+    tasks={"On a running bridge": ("show", "add", "remove"), "In a file": ("check",)},
+)
 def allow() -> None:
     """Work with allow lists."""
 
@@ -22,7 +25,7 @@ def allow() -> None:
 @options.allow
 @options.how_to_read
 @options.config
-@click.option("--format", "name", metavar="NAME", help="In place of the settings' format.")
+@options.format_name
 @options.as_json
 def check(
     file: Path | None,

@@ -36,6 +36,7 @@ from . import options
     help="Write one file for a BOOTSEL drive, with MicroPython in it.",
 )
 @options.base
+@options.yes
 @options.as_json
 def build(
     config_file: Path | None,
@@ -45,6 +46,7 @@ def build(
     folder: Path | None,
     uf2: Path | None,
     base: Path | None,
+    yes: bool,
     as_json: bool,
 ) -> None:
     """Write the board's files, as a folder or as one UF2.
@@ -79,7 +81,8 @@ def build(
         stored = keys | targets.plan(target, given, allow, False)
         options.tell(review.of_settings(target, given) if given else [])
         if allow and target.exists(LIST_FILE):
-            options.tell(*review.of_list(target, listfile.unpack(allow)))
+            lines, removes = review.of_list(target, listfile.unpack(allow))
+            options.tell(lines, removes and not yes)
         users = (LIST_FILE, CONFIG_FILE, *KEY_FILES)
         kept = [name for name in users if name not in stored and target.exists(name)]
         written = firmware | stored

@@ -5,13 +5,13 @@ import click
 
 from bridge.settings.schema import SETTINGS
 
-from .. import output
+from .. import groups, output
 from ..board import configuring
 from ..config import Config
 from . import options
 
 
-@click.group()
+@click.group(cls=groups.Group, tasks={"Commands": ("show", "set")})
 def config() -> None:
     """Show a bridge's settings, or change some and keep the rest."""
 

@@ -28,7 +28,8 @@ _ASSUMED = (
 @click.option("--count", type=click.IntRange(1), default=1, help="Tags to number, one by one.")
 @click.option("--name", default="", help="Whose tag it is, for the CSV.")
 @click.option(
-    "--csv",
+    "--register",
+    "--csv",  # its first name, which in `log` is a flag
     "csv_file",
     type=click.Path(dir_okay=False, path_type=Path),
     default="enrolled.csv",
@@ -45,7 +46,13 @@ _ASSUMED = (
     help="What the tags are. Only hitags may be written below page 16.",
 )
 @click.option("--dry-run", is_flag=True, help="Show the pages for --tag. It needs no bridge.")
-@click.option("--wait", default=60.0, show_default=True, help="Seconds for each tag to be shown.")
+@click.option(
+    "--wait",
+    metavar="SECONDS",
+    default=60.0,
+    show_default=True,
+    help="Seconds for each tag to be shown.",
+)
 @options.port
 @options.yes
 @options.as_json

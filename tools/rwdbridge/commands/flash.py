@@ -25,7 +25,13 @@ from . import options
     help="The board's BOOTSEL or CIRCUITPY drive.",
 )
 @options.base
-@click.option("--wait", default=30.0, show_default=True, help="Seconds for the bridge to answer.")
+@click.option(
+    "--wait",
+    metavar="SECONDS",
+    default=30.0,
+    show_default=True,
+    help="Seconds for the bridge to answer.",
+)
 @options.yes
 @options.as_json
 def flash(

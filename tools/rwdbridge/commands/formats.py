@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from wiegand.encoder import BYTE_ORDERS
+from wiegand.encoder import BYTE_ORDERS, Encoder
 from wiegand.layout import Layout
 
 from .. import assignments, output
@@ -106,7 +106,7 @@ def _bit_map(layout: Layout) -> Iterator[str]:
 
 @click.command()
 @options.config
-@click.option("--format", "name", metavar="NAME", help="In place of the settings' format.")
+@options.format_name
 @click.option("--tag", metavar="HEX", help="A tag's ID, which is cut to fit.")
 @click.option("--printed", "label", metavar="N", help="The decimal number printed on a tag.")
 @click.option("--card", type=options.NUMBER, help="The card number.")
@@ -179,19 +179,21 @@ def _read_printed(text: str) -> printed.Reading:
 @click.option("--bits", "--length", "length", type=int, help="The frame's length, if it is in hex.")
 @click.option("--decimal", is_flag=True, help="FRAME is a decimal number.")
 @options.config
+@options.format_name
 @options.as_json
 def decode(
     frame: tuple[str, ...],
     length: int | None,
     decimal: bool,
     config_file: Path | None,
+    name: str | None,
     as_json: bool,
 ) -> None:
     """List the formats that FRAME can be: bits, or hex or decimal with --bits.
 
-    With --config, its format or template is tried first, and its PINs are known.
+    The format of --config or --format is tried first. With --config, its PINs are known too.
     """
-    encoder = Config.load(config_file).encoder if config_file else None
+    encoder = expected(config_file, name)
     found = logged.decode("".join(frame), length, decimal, encoder)
     if found["base"] == "hex" and frames.bare("".join(frame)).isdigit():
         output.note("Note: the frame was read as hex. If it is decimal, give --decimal.")
@@ -203,6 +205,11 @@ def decode(
     heading += " (read as decimal)" if found["base"] == "decimal" else ""
     heading += "" if found["matches"] else "\nNo format fits it as it is."
     output.report(as_json, found, [heading, *output.table(rows, "  ")])
+
+
+def expected(config_file: Path | None, name: str | None) -> Encoder | None:
+    """What --config and --format say that a frame probably is."""
+    return Config.load(config_file).changed(format=name).encoder if config_file or name else None
 
 
 def _verdict(match: dict[str, Any]) -> str:

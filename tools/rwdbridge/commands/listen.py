@@ -8,10 +8,9 @@ from wiegand.encoder import Encoder
 from .. import output
 from ..board.client import Message
 from ..board.listening import Listening, error_in_words, timing_in_words
-from ..config import Config
 from ..numbers import logged
 from . import options
-from .formats import decode
+from .formats import decode, expected
 
 _GPIO = click.IntRange(0, 29)
 
@@ -28,6 +27,7 @@ _GPIO = click.IntRange(0, 29)
 )
 @click.option("--count", type=click.IntRange(1), help="Stop after this many frames, good or bad.")
 @options.config
+@options.format_name
 @options.as_json
 def listen(
     port: str | None,
@@ -36,14 +36,15 @@ def listen(
     active: str,
     count: int | None,
     config_file: Path | None,
+    name: str | None,
     as_json: bool,
 ) -> None:
     """Show another reader's frames, with their timing and formats.
 
     Never wire its lines straight to the board, whose pins stand only 3.3 V: docs/listen.md has
-    the circuit. With --config, its format or template is tried first.
+    the circuit. The format of --config or --format is tried first.
     """
-    own = Config.load(config_file).encoder if config_file else None
+    own = expected(config_file, name)
     with (
         options.connect(port) as client,
         Listening(client, on="spare", d0=d0, d1=d1, active=active) as listening,
@@ -58,7 +59,7 @@ def listen(
                     if as_json:
                         output.report(True, _as_object(event, own), "")
                     else:
-                        _tell(event, config_file)
+                        _tell(event, config_file, name)
                     count = count and count - 1
         except KeyboardInterrupt:
             pass
@@ -74,9 +75,11 @@ def _as_object(heard: Message, own: Encoder | None) -> Message:
     return {key: value for key, value in heard.items() if key != "event"} | found
 
 
-def _tell(heard: Message, config_file: Path | None) -> None:
+def _tell(heard: Message, config_file: Path | None, name: str | None) -> None:
     output.say(f"\n{time.strftime('%X')}  {timing_in_words(heard)}".rstrip())
     if "error" in heard:
         output.say(f"Not a good frame ({heard['error']}). {error_in_words(heard['error'])}")
     else:
-        click.get_current_context().invoke(decode, frame=(heard["bits"],), config_file=config_file)
+        click.get_current_context().invoke(
+            decode, frame=(heard["bits"],), config_file=config_file, name=name
+        )

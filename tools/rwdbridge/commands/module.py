@@ -7,7 +7,7 @@ import click
 from microrwd import TAG_TYPES, eeprom
 from microrwd.identity import QT
 
-from .. import output
+from .. import groups, output
 from ..board.module import Module, through
 from ..errors import UserError
 from ..numbers import tags
@@ -33,9 +33,16 @@ _con0 = click.option(
 _force = click.option("--force", is_flag=True, help="Allow a write that can lock or ruin the tag.")
 
 
-@click.group()
-@options.port
-def module(port: str | None) -> None:
+@click.group(
+    cls=groups.Group,
+    tasks={
+        "Read a tag": ("uid", "dump", "explain", "read-page", "read-block"),
+        "Write to a tag": ("write-page", "write-block"),
+        "The module itself": ("message", "status", "type", "set", "factory-reset"),
+        "The module's own list of tags": ("list", "clear-list"),
+    },
+)
+def module() -> None:
     """Use the MicroRWD and its tags through a running bridge."""
 
 
@@ -45,8 +52,6 @@ def _command(name: str) -> Callable[[Callable[..., _Report]], click.Command]:
     def register(function: Callable[..., _Report]) -> click.Command:
         @functools.wraps(function)
         def run(port: str | None, as_json: bool, **arguments: Any) -> None:
-            context = click.get_current_context()
-            port = port or (context.parent.params["port"] if context.parent else None)
             tag, chip = arguments.pop("tag", None), arguments.pop("chip", "hitag1")
             with options.connect(port) as client, through(client, tag or b"", chip) as session:
                 output.report(as_json, *function(session, **arguments))

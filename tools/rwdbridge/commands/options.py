@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from .. import keys, output
+from .. import groups, keys, output
 from ..config import Config
 from ..errors import UserError
 from ..numbers import printed
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from ..board.client import Client
     from ..board.discover import Board
 
-FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
+FILE = groups.FILE
 
 
 def read_tag(text: str) -> printed.Reading:
@@ -82,8 +82,10 @@ class _Condition(click.ParamType):
 
 TAG, TAG_TO_SHOW, NUMBER = _TagId(), _TagId(tag_to_show), _Number()
 
-as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
-config = click.option("--config", "config_file", type=FILE, help="The settings, a config.json.")
+as_json, config, port, yes = groups.as_json, groups.config, groups.port, groups.yes
+format_name = click.option(
+    "--format", "name", metavar="NAME", help="Use this format in place of the settings' own."
+)
 allow = click.option(
     "--allow", "allow_file", type=FILE, help="An allow list: CSV, .xlsx, .ods or a plain list."
 )
@@ -95,11 +97,7 @@ _NUMBERS_HELP = (
 numbers = click.option(
     "--numbers", type=click.Choice(allowlist.NUMBERS, case_sensitive=False), help=_NUMBERS_HELP
 )
-port = click.option(
-    "--port", help="The bridge's serial port or socket:// address. Default: the one attached."
-)
 base = click.option("--base", type=FILE, help="A MicroPython .uf2, in place of the stock one.")
-yes = click.option("--yes", "-y", is_flag=True, help="Do not ask.")
 
 
 # Each is a field of Source.

@@ -1,12 +1,12 @@
 import click
 
-from .. import output
+from .. import groups, output
 from ..board import bus
 from ..errors import UserError
 from . import options
 
 
-@click.group()
+@click.group(cls=groups.Group, tasks={"Commands": ("pair",)})
 def osdp() -> None:
     """Pair a bridge with an OSDP controller, or undo its COMSET."""
 

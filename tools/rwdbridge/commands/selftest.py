@@ -35,6 +35,7 @@ class _Owner:
 )
 @click.option(
     "--wait",
+    metavar="SECONDS",
     type=click.FloatRange(0, 100),
     default=15,
     show_default=True,

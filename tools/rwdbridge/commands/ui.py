@@ -21,7 +21,9 @@ from . import options
 
 
 @click.command()
-@click.option("--port", help="A real bridge's serial port. Default: a simulated bridge.")
+@click.option(
+    "--port", metavar="PORT", help="A real bridge's serial port. Default: a simulated bridge."
+)
 @options.config
 @options.allow_list
 @click.option(
