@@ -4,6 +4,8 @@ import errno
 import importlib
 import io
 import sys
+from contextlib import suppress
+from itertools import takewhile
 
 import click
 
@@ -11,7 +13,7 @@ from bridge import VERSION
 
 from . import groups
 from .errors import UserError
-from .output import printable
+from .output import Held, printable
 
 _TASKS = {  # heading: {name: (its file in commands/, its line in the help)}
     "Everyday": {
@@ -76,11 +78,20 @@ def rwdbridge() -> None:
     """
 
 
+@rwdbridge.result_callback()
+@click.pass_obj
+def _release(held: Held | None, status: int | None) -> int | None:
+    """Still inside click, which ends quietly if a pipe's reader has gone."""
+    if held:
+        held.release()
+    return status
+
+
 def run(arguments: list[str]) -> int:
     """Run the command and return its exit status."""
-    status = 1
+    status, held = 1, Held()
     try:
-        return rwdbridge.main(arguments, "rwdbridge", standalone_mode=False) or 0
+        return rwdbridge.main(arguments, "rwdbridge", standalone_mode=False, obj=held) or 0
     except click.exceptions.NoArgsIsHelpError as error:
         error.show()
         return 2
@@ -96,8 +107,22 @@ def run(arguments: list[str]) -> int:
         message = f"{error.filename}: {error.strerror}" if error.filename else str(error)
         if error.errno == errno.EADDRINUSE:
             message = "that port is in use; give --listen another, or leave it out"
+    except Exception as error:
+        _fail_in_json(arguments, held, f"rwdbridge has a fault; please report it: {error!r}", 1)
+        raise
     click.echo(f"Error: {printable(message)}", err=True)
+    _fail_in_json(arguments, held, message, status)
     return status
+
+
+def _fail_in_json(arguments: list[str], held: Held, message: str, status: int) -> None:
+    """It looks for --json itself, since the failure may be that the line cannot be parsed."""
+    if held.result is not None or "--json" in takewhile("--".__ne__, arguments):
+        try:
+            held.fail(printable(message), status)
+        except OSError:  # Python would try the same write again at its exit, and change the status
+            with suppress(OSError):
+                sys.stdout.close()
 
 
 def main() -> None:

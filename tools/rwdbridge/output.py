@@ -23,7 +23,34 @@ def note(text: str) -> None:
     say(text, err=True)
 
 
+class Held:
+    """A command's JSON result, kept back until it ends, so that a late failure can join it."""
+
+    def __init__(self) -> None:
+        self.result: dict[str, Any] | None = None
+
+    def release(self) -> None:
+        result, self.result = self.result, None
+        if result is not None:
+            record(True, result, "")
+
+    def fail(self, message: str, status: int) -> None:
+        self.result = (self.result or {}) | {"error": message, "exit_status": status}
+        self.release()
+
+
 def report(as_json: bool, result: Any, text: str | Iterable[str]) -> None:
+    """A command's one result."""
+    context = click.get_current_context(silent=True)
+    held = context.find_object(Held) if context else None
+    if as_json and held:
+        held.result = result
+    else:
+        record(as_json, result, text)
+
+
+def record(as_json: bool, result: Any, text: str | Iterable[str]) -> None:
+    """One of the results of a command that keeps running, which is printed at once."""
     if as_json:
         click.echo(json.dumps(result))
     else:

@@ -44,7 +44,7 @@ def monitor(
             if record:
                 _append(record, json.dumps(event) if as_json else output.printable(words))
             if event["event"] not in ("connection", *hidden):
-                output.report(as_json, event, words)
+                output.record(as_json, event, words)
                 count = count and count - 1
             if count == 0:
                 return

@@ -86,7 +86,7 @@ def enrol(
         config = config or Config()
         signer = _signer(key, config, facility, cards)
         pages = signer.pages(tag, _tag_type(config, chip), card)
-        _report(as_json, "would get", tag, signer.facility, card, pages)
+        output.report(as_json, *_result("would get", tag, signer.facility, card, pages))
         return
     name, register = members.checked_name(name), Register(csv_file)
     kind = "hitags" if chip == "hitags" else "hitag1"
@@ -101,9 +101,10 @@ def enrol(
                 f"reads {tag_type}; change its tag_type"
             )
         run = _Run(desk, signer, register, tag_type, cards, name, wait, yes)
+        show = output.record if count > 1 else output.report
         for number in cards:
             uid, pages = run.enrol(number, tag)
-            _report(as_json, "now has", uid, signer.facility, number, pages)
+            show(as_json, *_result("now has", uid, signer.facility, number, pages))
     if config.values["credential"] != "signed":
         output.note("Note: a door sends these numbers only with the setting credential=signed.")
     output.note(f"The list of enrolled tags is {csv_file}.")
@@ -125,12 +126,14 @@ def _tag_type(config: Config, chip: str | None) -> str:
     return "hitag2" if chip == "hitag2" else "hitag1"
 
 
-def _report(as_json: bool, verb: str, tag: bytes, facility: int, card: int, pages: Pages) -> None:
+def _result(
+    verb: str, tag: bytes, facility: int, card: int, pages: Pages
+) -> tuple[dict[str, object], list[str]]:
     shown = {str(page): tags.show(data) for page, data in pages.items()}
     result = {"tag": tags.show(tag), "facility": facility, "card": card, "pages": shown}
     lines = [f"Tag {tags.show(tag)} {verb} facility {facility}, card {card}."]
     lines += output.table([(f"page {page}", data) for page, data in shown.items()], "  ")
-    output.report(as_json, result, lines)
+    return result, lines
 
 
 @dataclass

@@ -57,7 +57,7 @@ def listen(
                 heard = [event for event in events if event["event"] == "heard" and "bits" in event]
                 for event in heard[:count]:
                     if as_json:
-                        output.report(True, _as_object(event, own), "")
+                        output.record(True, _as_object(event, own), "")
                     else:
                         _tell(event, config_file, name)
                     count = count and count - 1

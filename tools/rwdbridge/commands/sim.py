@@ -112,7 +112,7 @@ def _serve(rig: Rig, server: Server, stage: filled.Filled, as_json: bool) -> Non
     hint = "Type a tag's ID to hold it in the field, or Enter to take it away. Ctrl-C stops."
     hint += f"\n{old_reader.HINT}"
     hint += "" if rig.config.values["credential"] == "id" else f"\n{filled.HINT}"
-    output.report(as_json, {"port": server.address}, f"Use --port {server.address}\n{hint}")
+    output.record(as_json, {"port": server.address}, f"Use --port {server.address}\n{hint}")
     typed: queue.SimpleQueue[str] = queue.SimpleQueue()
     threading.Thread(target=_read_lines, args=(typed,), daemon=True).start()
     told, frames = 0, rig.controller.frames
@@ -125,7 +125,7 @@ def _serve(rig: Rig, server: Server, stage: filled.Filled, as_json: bool) -> Non
             ended = frames[told:] and rig.engine.clock.now - frames[told].end
             if ended and ended > rig.controller.frame_end_us:
                 bits = frames[told].bits
-                output.report(as_json, {"frame": bits}, f"The controller got {bits}")
+                output.record(as_json, {"frame": bits}, f"The controller got {bits}")
                 told += 1
             if "relay" in rig.pins and rig.is_active("relay") != was_open:
                 was_open = not was_open

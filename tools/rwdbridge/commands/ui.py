@@ -59,7 +59,7 @@ def ui(
             connection = Connection(lambda: Client("the simulator", stream=Stream(rig)), rig)
         stack.enter_context(closing(connection))
         server = stack.enter_context(Server(Api(connection), listen))
-        output.report(as_json, {"url": server.url}, f"Open {server.url}\nCtrl-C stops.")
+        output.record(as_json, {"url": server.url}, f"Open {server.url}\nCtrl-C stops.")
         if not port:
             output.note(_simulating())
         if not no_browser:  # in a thread, because some browsers' launchers wait
