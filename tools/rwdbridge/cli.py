@@ -45,6 +45,7 @@ _TASKS = {  # heading: {name: (its file in commands/, its line in the help)}
     "Other tools": {
         "build": ("build", "Write a board's files to a folder or a UF2, for later."),
         "module": ("module", "Read and write tags, and set up the MicroRWD itself."),
+        "completion": ("completion", "Switch on Tab completion in bash, zsh or fish."),
     },
 }
 _COMMANDS = {name: entry for task in _TASKS.values() for name, entry in task.items()}

@@ -8,7 +8,7 @@ from bridge.settings.schema import SETTINGS
 from .. import groups, output
 from ..board import configuring
 from ..config import Config
-from . import options
+from . import offers, options
 
 
 @click.group(cls=groups.Group, tasks={"Commands": ("show", "set")})
@@ -39,7 +39,9 @@ def show(port: str | None, as_json: bool) -> None:
 
 
 @config.command("set")
-@click.argument("words", metavar="KEY=VALUE...", nargs=-1, required=True)
+@click.argument(
+    "words", metavar="KEY=VALUE...", nargs=-1, required=True, shell_complete=offers.assignments
+)
 @options.port
 @options.as_json
 def set_(words: tuple[str, ...], port: str | None, as_json: bool) -> None:

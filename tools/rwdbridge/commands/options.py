@@ -15,6 +15,7 @@ from ..numbers import printed
 from ..people import allowlist, dates
 from ..people.controller import CONTROLLER
 from ..people.source import Source
+from . import offers
 
 if TYPE_CHECKING:
     from ..board.client import Client
@@ -84,7 +85,11 @@ TAG, TAG_TO_SHOW, NUMBER = _TagId(), _TagId(tag_to_show), _Number()
 
 as_json, config, port, yes = groups.as_json, groups.config, groups.port, groups.yes
 format_name = click.option(
-    "--format", "name", metavar="NAME", help="Use this format in place of the settings' own."
+    "--format",
+    "name",
+    metavar="NAME",
+    shell_complete=offers.formats,
+    help="Use this format in place of the settings' own.",
 )
 allow = click.option(
     "--allow", "allow_file", type=FILE, help="An allow list: CSV, .xlsx, .ods or a plain list."
