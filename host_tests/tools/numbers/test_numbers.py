@@ -60,6 +60,16 @@ def test_encode_shows_how_a_tag_is_commonly_written(run):
     assert {"05479092", "0122919604", "083,39604", "2C07539AB4", "B49A5307"} <= set(words)
 
 
+@pytest.mark.parametrize("credential", ["id", "page", "signed"])
+def test_encode_says_when_the_bridge_would_not_send_the_ids_frame(run, credential):
+    Path("c.json").write_text(json.dumps({"credential": credential}))
+    for given in (("--tag", "2C07539AB4"), ("--printed", "083,39604")):
+        result = run("encode", "--config", "c.json", "--json", *given)
+        assert result.json["frames"] == [ALICE_FRAME]
+        assert ("tag's memory" in result.err) == (credential != "id")
+    assert run("encode", "--config", "c.json", "--card", "1").err == ""
+
+
 def test_encode_takes_fields_pins_and_faces(run):
     Path("c.json").write_text(json.dumps(ADATIS))
     for arguments, frame in (

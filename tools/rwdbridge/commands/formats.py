@@ -140,7 +140,13 @@ def encode(
         reading = options.checked(read, kind, value)
     if id_bytes is not None:
         changes["id_bytes"] = assignments.value_of("id_bytes", id_bytes)
-    encoder = Config.load(config_file).changed(format=name, **changes).encoder
+    config = Config.load(config_file).changed(format=name, **changes)
+    encoder = config.encoder
+    if reading and config.values["credential"] != "id":
+        output.note(
+            f"Note: credential is {config.values['credential']}, so the bridge sends the number in "
+            "the tag's memory, and not this frame of its ID. Give that number as --card."
+        )
     if kind == "pin" and encoder.pins:
         encoder = encoder.pins
         if name or changes["facility"] is not None:
