@@ -12,13 +12,18 @@ from click.shell_completion import CompletionItem
 
 FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 
+
+def offer_files(ctx: click.Context, param: click.Parameter, typed: str) -> list[CompletionItem]:
+    return [CompletionItem(typed, "file")]
+
+
 as_json = click.option(
     "--json", "as_json", is_flag=True, help="Print the result, or the failure, as JSON."
 )
 port = click.option(
     "--port",
     metavar="PORT",
-    shell_complete=lambda ctx, param, word: [CompletionItem(word, "file")],
+    shell_complete=offer_files,
     help="The bridge's serial port or socket:// address. Default: the one that is plugged in.",
 )
 yes = click.option("--yes", "-y", is_flag=True, help="Go on without asking for confirmation.")

@@ -17,7 +17,7 @@ from . import options, people
     tasks={"On a running bridge": ("show", "add", "remove"), "In a file": ("check",)},
 )
 def allow() -> None:
-    """Work with allow lists."""
+    """Show, change or check an allow list, which says who may enter."""
 
 
 @allow.command()
@@ -35,9 +35,9 @@ def check(
     name: str | None,
     as_json: bool,
 ) -> int:
-    """Read a list, say who is left out, and find tags that would share a number.
+    """Say who a list's FILE leaves out, and which tags would share a number.
 
-    The exit status is 1 if there are any.
+    It needs no bridge. The exit status is 1 if any tags would share a number.
     """
     path = file or allow_file
     if not path or file and allow_file:

@@ -28,12 +28,12 @@ from . import options
     "--dir",
     "folder",
     type=click.Path(file_okay=False, path_type=Path),
-    help="Write the root of the board's file system here.",
+    help="Write the files to this folder, laid out as they are on the board.",
 )
 @click.option(
     "--uf2",
     type=click.Path(dir_okay=False, path_type=Path),
-    help="Write one file for a BOOTSEL drive, with MicroPython in it.",
+    help="Write one file, MicroPython included, to copy to a board's BOOTSEL drive.",
 )
 @options.base
 @options.yes

@@ -22,7 +22,7 @@ def config() -> None:
 def show(port: str | None, as_json: bool) -> None:
     """Print a bridge's settings.
 
-    --json gives what its config.json holds, in a form that --config reads.
+    With --json it prints what the bridge's config.json holds, in a form that --config reads.
     """
     with options.connect(port) as client:
         given = configuring.read(client)
@@ -47,10 +47,13 @@ def show(port: str | None, as_json: bool) -> None:
 def set_(words: tuple[str, ...], port: str | None, as_json: bool) -> None:
     """Change the settings named, and keep the rest.
 
+    `rwdbridge config show` lists every setting. Some examples:
+
     \b
-    format=h10306 keypad_address=0x27
-    facility=default                    back to its default
-    pins.d0=8 pins.d1.active=low        one line; null frees its GPIO
+    format=h10306 keypad_address=0x27   changes two settings
+    facility=default                    puts one back to its default
+    pins.d0=8 pins.d1.active=low        sets a line's GPIO or its polarity
+    pins.buzzer=null                    frees a line's GPIO
     template.data=XDDDDX template.parity=EDDXXX,XXXDDO
     """
     with options.connect(port) as client:

@@ -21,7 +21,12 @@ _UNCOUNTED = ("relay", "left", "back")  # scripts count on a tag and its frame b
 @click.command()
 @options.port
 @click.option("--count", type=click.IntRange(1), help="Stop after this many events.")
-@click.option("--all", "show_all", is_flag=True, help="With --count: relay, left and back too.")
+@click.option(
+    "--all",
+    "show_all",
+    is_flag=True,
+    help="Also show and count the relay, left and back events, which --count leaves out.",
+)
 @click.option(
     "--log",
     "log_file",
@@ -60,13 +65,26 @@ def _append(record: TextIO, line: str) -> None:
 
 @click.command()
 @options.port
-@click.option("--card", type=options.NUMBER, help="The facility is that of the bridge's settings.")
-@click.option("--pin", type=options.NUMBER, help="A PIN.")
-@click.option("--face", type=options.NUMBER, help="A face's number.")
-@click.option("--tag", type=options.TAG, help="As if this tag were shown, whatever the list says.")
+@click.option(
+    "--card",
+    type=options.NUMBER,
+    help="Send this card number, with the facility code in the bridge's settings.",
+)
+@click.option("--pin", type=options.NUMBER, help="Send this PIN.")
+@click.option(
+    "--face", type=options.NUMBER, help="Send this number as a face recognition terminal would."
+)
+@click.option(
+    "--tag",
+    type=options.TAG,
+    help="Send this tag's number, whether or not it is on the allow list.",
+)
 @options.as_json
 def send(port: str | None, as_json: bool, **credential: Any) -> None:
-    """Put a test credential on the wire. It never switches the relay."""
+    """Send a test card, PIN or tag to the door controller.
+
+    It never switches the bridge's own relay.
+    """
     kind, value = options.one_of(**credential)
     with options.connect(port) as client:
         in_words = str if as_json else Narrator(client).frame  # which reads the bridge's settings

@@ -22,11 +22,32 @@ _ASSUMED = (
 
 
 @click.command()
-@click.option("--site-key", type=options.FILE, required=True, help="The key that the doors have.")
-@click.option("--card", type=options.NUMBER, required=True, help="The number, or a run's first.")
-@click.option("--facility", type=options.NUMBER, help="Default: the settings', or 0.")
-@click.option("--count", type=click.IntRange(1), default=1, help="Tags to number, one by one.")
-@click.option("--name", default="", help="Whose tag it is, for the CSV.")
+@click.option(
+    "--site-key",
+    type=options.FILE,
+    required=True,
+    help="The file with the key that signs tags. The doors must have the same one.",
+)
+@click.option(
+    "--card",
+    type=options.NUMBER,
+    required=True,
+    help="The card number to write. With --count, it is the first.",
+)
+@click.option(
+    "--facility",
+    type=options.NUMBER,
+    help="The facility code to write. Default: the facility setting, or 0.",
+)
+@click.option(
+    "--count",
+    type=click.IntRange(1),
+    default=1,
+    help="Write this many tags, each with the next card number.",
+)
+@click.option(
+    "--name", default="", help="The name of the person who holds the tag, for the register."
+)
 @click.option(
     "--register",
     "--csv",  # its first name, which in `log` is a flag
@@ -34,24 +55,36 @@ _ASSUMED = (
     type=click.Path(dir_okay=False, path_type=Path),
     default="enrolled.csv",
     show_default=True,
-    help="Add a row here for each tag.",
+    help="Add a row to this CSV file for each tag.",
 )
 @click.option(
-    "--config", "config_file", type=options.FILE, help="The doors' settings. Default: the bridge's."
+    "--config",
+    "config_file",
+    type=options.FILE,
+    help="Read the doors' settings from this config.json. Default: the bridge's own.",
 )
-@click.option("--tag", type=options.TAG, help="Only this tag. Default: the first seen.")
+@click.option(
+    "--tag",
+    type=options.TAG,
+    help="Use only the tag with this ID. Default: the first tag that is seen.",
+)
 @click.option(
     "--chip",
     type=click.Choice(("hitag1", "hitags", "hitag2"), False),
-    help="What the tags are. Only hitags may be written below page 16.",
+    help="The chip in the tags. Give hitags for a Hitag S, to use the pages below 16 that a "
+    "Hitag 1 reserves.",
 )
-@click.option("--dry-run", is_flag=True, help="Show the pages for --tag. It needs no bridge.")
+@click.option(
+    "--dry-run",
+    is_flag=True,
+    help="Only show what would be written to --tag. This needs no bridge.",
+)
 @click.option(
     "--wait",
     metavar="SECONDS",
     default=60.0,
     show_default=True,
-    help="Seconds for each tag to be shown.",
+    help="How long to wait for each tag to be shown.",
 )
 @options.port
 @options.yes
@@ -74,7 +107,8 @@ def enrol(
 ) -> None:
     """Write a signed number to a Hitag tag, or a run of numbers to several.
 
-    The bridge sends no tag to its controller meanwhile.
+    Hold each tag to the bridge's antenna when asked. While this runs, the bridge sends no tag to
+    its controller.
     """
     if dry_run and not tag:
         raise UserError("--dry-run needs the tag's ID, as --tag")

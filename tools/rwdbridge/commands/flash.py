@@ -17,12 +17,16 @@ from . import options
 @options.allow_list
 @options.key_files
 @click.option("--no-allow", is_flag=True, help="Remove the board's allow list.")
-@click.option("--settings-only", is_flag=True, help="Send only --config, --allow and keys.")
+@click.option(
+    "--settings-only",
+    is_flag=True,
+    help="Leave the firmware as it is, and send only the settings, allow list or keys given.",
+)
 @options.port
 @click.option(
     "--drive",
     type=click.Path(exists=True, file_okay=False, path_type=Path),
-    help="The board's BOOTSEL or CIRCUITPY drive.",
+    help="The board's BOOTSEL or CIRCUITPY drive, if it is not found by itself.",
 )
 @options.base
 @click.option(
@@ -30,7 +34,7 @@ from . import options
     metavar="SECONDS",
     default=30.0,
     show_default=True,
-    help="Seconds for the bridge to answer.",
+    help="How long to wait for the bridge to answer afterwards.",
 )
 @options.yes
 @options.as_json
@@ -47,7 +51,7 @@ def flash(
     yes: bool,
     as_json: bool,
 ) -> None:
-    """Put the bridge on a board, and check that it answers.
+    """Put the bridge's firmware on a board, and check that it answers.
 
     A board that runs MicroPython or CircuitPython keeps its settings, its allow list and its keys,
     unless it is given new ones.

@@ -33,9 +33,9 @@ _CAUSES = {
 @options.config
 @options.as_json
 def formats(name: str | None, config_file: Path | None, as_json: bool) -> None:
-    """List the formats, or show the bits of one.
+    """List the card formats, or show the bits of one.
 
-    That is NAME, or the format or template of --config.
+    To see one, give its NAME, or give --config to see the format or template that the file sets.
     """
     if name and name.lower() == "template" and not config_file:
         raise UserError("a template is written in a config.json; give that file as --config")
@@ -107,18 +107,32 @@ def _bit_map(layout: Layout) -> Iterator[str]:
 @click.command()
 @options.config
 @options.format_name
-@click.option("--tag", metavar="HEX", help="A tag's ID, which is cut to fit.")
-@click.option("--printed", "label", metavar="N", help="The decimal number printed on a tag.")
-@click.option("--card", type=options.NUMBER, help="The card number.")
-@click.option("--pin", type=options.NUMBER, help="A PIN.")
-@click.option("--face", type=options.NUMBER, help="A face's number.")
-@click.option("--facility", type=options.NUMBER, help="In place of the settings' facility.")
-@click.option("--issue", type=options.NUMBER, help="In place of the settings' issue.")
-@click.option("--oem", type=options.NUMBER, help="In place of the settings' OEM code.")
 @click.option(
-    "--byte-order", type=click.Choice(BYTE_ORDERS, False), help="In place of the settings' order."
+    "--tag", metavar="HEX", help="A tag's ID. Bits that the format has no room for are left out."
 )
-@click.option("--id-bytes", metavar="0,3,4", help="In place of the settings' bytes of the ID.")
+@click.option("--printed", "label", metavar="N", help="The decimal number printed on a tag.")
+@click.option("--card", type=options.NUMBER, help="A card number.")
+@click.option("--pin", type=options.NUMBER, help="A PIN, as if it were typed on the keypad.")
+@click.option(
+    "--face",
+    type=options.NUMBER,
+    help="A person's number, as a face recognition terminal sends it.",
+)
+@click.option(
+    "--facility", type=options.NUMBER, help="Use this facility code in place of the setting."
+)
+@click.option("--issue", type=options.NUMBER, help="Use this issue number in place of the setting.")
+@click.option("--oem", type=options.NUMBER, help="Use this OEM code in place of the setting.")
+@click.option(
+    "--byte-order",
+    type=click.Choice(BYTE_ORDERS, False),
+    help="Read the ID in this order, in place of the setting.",
+)
+@click.option(
+    "--id-bytes",
+    metavar="0,3,4",
+    help="Use these bytes of the ID, counted from 0, in place of the setting.",
+)
 @options.as_json
 def encode(
     config_file: Path | None,
@@ -132,7 +146,10 @@ def encode(
     as_json: bool,
     **changes: Any,
 ) -> None:
-    """Show the frames for a tag, a card number, a PIN or a face."""
+    """Show the frames that a tag, a card number, a PIN or a face is sent as.
+
+    Give one of --tag, --printed, --card, --pin and --face. It needs no bridge.
+    """
     kind, value = options.one_of(tag=tag, card=card, pin=pin, face=face, printed=label)
     reading = None
     if kind in ("tag", "printed"):
@@ -182,8 +199,14 @@ def _read_printed(text: str) -> printed.Reading:
 
 @click.command()
 @click.argument("frame", nargs=-1, required=True)
-@click.option("--bits", "--length", "length", type=int, help="The frame's length, if it is in hex.")
-@click.option("--decimal", is_flag=True, help="FRAME is a decimal number.")
+@click.option(
+    "--bits",
+    "--length",
+    "length",
+    type=int,
+    help="The frame's length in bits, if FRAME is in hex or decimal.",
+)
+@click.option("--decimal", is_flag=True, help="Read FRAME as a decimal number.")
 @options.config
 @options.format_name
 @options.as_json
@@ -195,7 +218,9 @@ def decode(
     name: str | None,
     as_json: bool,
 ) -> None:
-    """List the formats that FRAME can be: bits, or hex or decimal with --bits.
+    """List the formats that FRAME can be, and its numbers in each.
+
+    Write FRAME as 0s and 1s, or in hex or decimal with its length as --bits.
 
     The format of --config or --format is tried first. With --config, its PINs are known too.
     """

@@ -13,14 +13,24 @@ _SHOWN = 8  # of the answers
 
 
 @click.command()
-@click.option("--tag", metavar="HEX", multiple=True, help="A tag's ID, or its whole label.")
+@click.option(
+    "--tag",
+    metavar="HEX",
+    multiple=True,
+    help="A tag's ID in hex, or all that is printed on its label.",
+)
 @click.option(
     "--printed", "labels", metavar="N", multiple=True, help="The decimal number printed on a tag."
 )
 @click.option(
-    "--shown", multiple=True, required=True, help="What the existing system shows for it."
+    "--shown",
+    multiple=True,
+    required=True,
+    help="The number that the existing system shows for that tag.",
 )
-@click.option("--all", "show_all", is_flag=True, help=f"List more than the first {_SHOWN}.")
+@click.option(
+    "--all", "show_all", is_flag=True, help=f"List every answer, not only the first {_SHOWN}."
+)
 @options.as_json
 def identify(
     tag: tuple[str, ...],
@@ -31,7 +41,8 @@ def identify(
 ) -> None:
     """Find the settings that give the number an existing system shows.
 
-    Repeat --tag or --printed, and --shown, to narrow the answer.
+    Name a tag with --tag or --printed, and give its number as --shown. Repeat both for more tags,
+    to narrow the answer.
     """
     kind, texts = options.one_of(tag=tag or None, printed=labels or None)
     for text in texts:

@@ -17,13 +17,23 @@ _GPIO = click.IntRange(0, 29)
 
 @click.command()
 @options.port
-@click.option("--d0", type=_GPIO, metavar="GPIO", help="For the reader's D0. On a Pico: 19.")
-@click.option("--d1", type=_GPIO, metavar="GPIO", help="For the reader's D1. On a Pico: 20.")
+@click.option(
+    "--d0",
+    type=_GPIO,
+    metavar="GPIO",
+    help="The GPIO that the other reader's D0 reaches. Default on a Pico: 19.",
+)
+@click.option(
+    "--d1",
+    type=_GPIO,
+    metavar="GPIO",
+    help="The GPIO that the other reader's D1 reaches. Default on a Pico: 20.",
+)
 @click.option(
     "--active",
     type=click.Choice(("low", "high"), False),
     default="low",
-    help="The pins' level in a pulse. Default: low.",
+    help="The level of those GPIOs during a pulse. Default: low.",
 )
 @click.option("--count", type=click.IntRange(1), help="Stop after this many frames, good or bad.")
 @options.config

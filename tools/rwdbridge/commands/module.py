@@ -17,18 +17,23 @@ _Report = tuple[dict[str, Any], str | list[str]]  # for --json, and for people
 _SECRETS = ("seed", "rwd_password", "tag_password")
 _page = click.argument("page", type=int)
 _data = click.argument("data", nargs=-1, required=True)
-_tag = click.option("--tag", type=options.TAG, help="Only this tag. Default: the first seen.")
+_tag = click.option(
+    "--tag",
+    type=options.TAG,
+    help="Use only the tag with this ID. Default: the first tag that is seen.",
+)
 _chip = click.option(
     "--chip",
     type=click.Choice(("hitag1", "hitags"), False),
     default="hitag1",
     show_default=True,
-    help="The module cannot tell these two apart.",
+    help="Whether the tag is a Hitag 1 or a Hitag S, which the module cannot tell apart.",
 )
 _con0 = click.option(
     "--con0",
     type=click.Choice(("first", "last"), False),
-    help="Which byte of a Hitag 1 or S page 1 is CON0; sources disagree.",
+    help="Which byte of page 1 of a Hitag 1 or S is the configuration byte CON0. Sources "
+    "disagree, so `module explain` shows both.",
 )
 _force = click.option("--force", is_flag=True, help="Allow a write that can lock or ruin the tag.")
 
@@ -43,7 +48,7 @@ _force = click.option("--force", is_flag=True, help="Allow a write that can lock
     },
 )
 def module() -> None:
-    """Use the MicroRWD and its tags through a running bridge."""
+    """Read and write tags, and set up the MicroRWD, through a running bridge."""
 
 
 def _command(name: str) -> Callable[[Callable[..., _Report]], click.Command]:
@@ -77,14 +82,14 @@ def _pages(first: int, data: bytes) -> _Report:
 
 @_command("status")
 def _status(session: Module) -> _Report:
-    """Show the acknowledge flags."""
+    """Show the status flags in the module's reply."""
     flags = session.status()
     return flags, output.table([(name, "yes" if on else "no") for name, on in flags.items()])
 
 
 @_command("message")
 def _message(session: Module) -> _Report:
-    """Show what the module says that it is."""
+    """Show the module's version, and the tags that it reads."""
     identity = session.identity
     facts = {
         "message": identity.message,
@@ -99,7 +104,7 @@ def _message(session: Module) -> _Report:
 
 @_command("uid")
 def _uid(session: Module) -> _Report:
-    """Show the ID of the tag in the field."""
+    """Show the ID of the tag at the antenna."""
     uid = tags.show(session.uid())
     return {"tag": uid}, uid
 
@@ -107,7 +112,7 @@ def _uid(session: Module) -> _Report:
 @_command("type")
 @click.argument("tag_type", type=click.Choice(TAG_TYPES[:-1], False), required=False)
 def _type(session: Module, tag_type: str | None) -> _Report:
-    """Show or set the reader type, on a module that reads several."""
+    """Show or set the type of tag, on a module that reads several."""
     if tag_type:
         session.set_type(tag_type)
     reads = (
@@ -120,7 +125,7 @@ def _type(session: Module, tag_type: str | None) -> _Report:
 @_page
 @_tag
 def _read_page(session: Module, page: int) -> _Report:
-    """Read four bytes of a Hitag tag."""
+    """Read one four-byte page of a Hitag tag."""
     return _pages(page, session.read_page(page))
 
 
@@ -142,7 +147,7 @@ def _read_block(session: Module, page: int) -> _Report:
 def _write_page(
     session: Module, page: int, data: tuple[str, ...], con0: str | None, force: bool
 ) -> _Report:
-    """Write four bytes, given in hex, and read them back."""
+    """Write four bytes of hex DATA to PAGE, and read them back."""
     report = _pages(page, session.write_page(page, _hex(data), force, con0 or ""))
     if session.lockout:
         output.note(f"The tag took the write, and cannot be read back: {session.lockout}.")
@@ -156,7 +161,10 @@ def _write_page(
 @_chip
 @_force
 def _write_block(session: Module, page: int, data: tuple[str, ...], force: bool) -> _Report:
-    """Write the 16, 12, 8 or 4 bytes to the end of PAGE's block."""
+    """Write hex DATA from PAGE to the end of its block.
+
+    That takes 16, 12, 8 or 4 bytes, depending on where in the block PAGE is.
+    """
     session.write_block(page, _hex(data), force)
     return _pages(page, _hex(data))
 
@@ -193,7 +201,10 @@ def _explain(session: Module, con0: str | None) -> _Report:
 @click.argument("name", type=click.Choice(eeprom.NAMES, False), metavar="NAME")
 @click.argument("value", required=False)
 def _set(session: Module, name: str, value: str | None) -> _Report:
-    """Store one EEPROM setting. Without VALUE it is asked for, a secret unseen.
+    """Store one setting in the module's own memory (EEPROM).
+
+    Without VALUE, you are asked for it, and a password or seed is hidden as you type. The
+    brackets say which modules have a setting.
 
     \b
     polling_delay   0 to 637.5 ms
@@ -235,7 +246,7 @@ def _clear_list(session: Module, yes: bool) -> _Report:
 @_command("factory-reset")
 @options.yes
 def _factory_reset(session: Module, yes: bool) -> _Report:
-    """Put a QT's EEPROM back as it came."""
+    """Put a QT module's settings back to the factory's."""
     options.confirm("This loses the module's passwords and seed, and empties its list.", yes)
     session.factory_reset()
     return {"sent": True}, "The reset was sent. The module does not acknowledge one."

@@ -92,17 +92,23 @@ format_name = click.option(
     help="Use this format in place of the settings' own.",
 )
 allow = click.option(
-    "--allow", "allow_file", type=FILE, help="An allow list: CSV, .xlsx, .ods or a plain list."
+    "--allow",
+    "allow_file",
+    type=FILE,
+    help="The allow list of who may enter: CSV, .xlsx, .ods, or one tag on each line.",
 )
 _NUMBERS_HELP = (
-    "How tags are written: hex, the 10 digits or 083,39604 on the tag (printed), its 8 digits "
-    "(printed8), or 08339604 (joined)."
+    "How the tags are written: as IDs (hex), as on their labels, like 0122919604 or 083,39604 "
+    "(printed), like 05479092 (printed8), or as facility and card run together, like 08339604 "
+    "(joined)."
 )
 # For a tag on the command line. Those commands have no settings, so `controller` is not offered.
 numbers = click.option(
     "--numbers", type=click.Choice(allowlist.NUMBERS, case_sensitive=False), help=_NUMBERS_HELP
 )
-base = click.option("--base", type=FILE, help="A MicroPython .uf2, in place of the stock one.")
+base = click.option(
+    "--base", type=FILE, help="Use this MicroPython .uf2 in place of the stock one."
+)
 
 
 # Each is a field of Source.
@@ -113,22 +119,30 @@ _HOW_TO_READ = {
         help=f"{_NUMBERS_HELP} With controller, they are what the controller shows.",
     ),
     "columns": click.option(
-        "--column", "columns", metavar="NAME", multiple=True, help="A column of tags. Repeatable."
+        "--column",
+        "columns",
+        metavar="NAME",
+        multiple=True,
+        help="The list's column that holds the tags. Repeat it for several.",
     ),
     "where": click.option(
         "--where",
         type=_Condition(),
         multiple=True,
-        help="Take only the rows with this value in that column. Repeatable.",
+        help="Take only the list's rows that have this value in this column. It can be repeated.",
     ),
     "dates": click.option(
         "--dates",
         type=click.Choice(dates.ORDERS, case_sensitive=False),
-        help="Whether the list's 01/02/2030 has the day or the month first.",
+        help="Whether a date such as 01/02/2030 in the list has the day or the month first.",
     ),
-    "sheet": click.option("--sheet", metavar="NAME", help="The workbook's sheet with the list."),
+    "sheet": click.option(
+        "--sheet", metavar="NAME", help="The sheet of the workbook that holds the list."
+    ),
     "encoding": click.option(
-        "--encoding", metavar="NAME", help="The list's code page, such as cp1250, if not UTF-8."
+        "--encoding",
+        metavar="NAME",
+        help="The list's text encoding, such as cp1250, if it is not UTF-8.",
     ),
     "names": click.option(
         "--no-names",
@@ -136,7 +150,7 @@ _HOW_TO_READ = {
         is_flag=True,
         flag_value=False,
         default=True,
-        help="Leave the list's names out.",
+        help="Take the list's tags without the people's names.",
     ),
 }
 
@@ -162,8 +176,14 @@ def allow_list(command: Callable[..., Any]) -> Callable[..., Any]:
     return allow(how_to_read(run))
 
 
-site_key = click.option("--site-key", type=FILE, help="The key that signs tags: 32 hex digits.")
-osdp_key = click.option("--osdp-key", type=FILE, help="The reader's OSDP key: 32 hex digits.")
+site_key = click.option(
+    "--site-key",
+    type=FILE,
+    help="The file with the key that signs tags. `rwdbridge key` makes one.",
+)
+osdp_key = click.option(
+    "--osdp-key", type=FILE, help="The file with the reader's OSDP key, as 32 hex digits."
+)
 
 
 def key_files(command: Callable[..., Any]) -> Callable[..., Any]:

@@ -17,7 +17,7 @@ def osdp() -> None:
     type=click.IntRange(0, 3600),
     default=120,
     show_default=True,
-    help="How long pairing stays open. 0 closes it.",
+    help="How long pairing stays open. 0 closes it now.",
 )
 @click.option("--until-paired", is_flag=True, help="Wait until the controller has set a key.")
 @options.port
@@ -26,7 +26,7 @@ def pair(seconds: int, until_paired: bool, port: str | None, as_json: bool) -> N
     """Let the controller set the reader's key, for a short time.
 
     The new key crosses the bus under a key that everyone knows, so use a short cable that nobody
-    else can reach. `flash --osdp-key` needs no such care.
+    else can reach. `flash --osdp-key` sends no key over the bus.
     """
     with options.connect(port) as client:
         facts = bus.pair(client, seconds)

@@ -39,9 +39,15 @@ def show(port: str | None, as_json: bool) -> None:
 
 @click.command()
 @click.argument("tag")
-@click.option("--name", help="Whose tag it is.")
-@click.option("--card", type=options.NUMBER, help="Send this number in place of the tag's own.")
-@click.option("--facility", type=options.NUMBER, help="With --card. Default: the settings', or 0.")
+@click.option("--name", help="The name of the person who holds the tag.")
+@click.option(
+    "--card", type=options.NUMBER, help="Send this card number in place of the tag's own."
+)
+@click.option(
+    "--facility",
+    type=options.NUMBER,
+    help="The facility code to send with --card. Default: the facility setting, or 0.",
+)
 @options.numbers
 @options.port
 @options.yes
@@ -56,7 +62,10 @@ def add(
     yes: bool,
     as_json: bool,
 ) -> None:
-    """Put one tag on a bridge's list, or change its name or number."""
+    """Put one tag on a bridge's list, or change its name or number.
+
+    TAG is the tag's ID in hex, or the number on its label.
+    """
     from ..board.editing import Editor
 
     if facility is not None and card is None:

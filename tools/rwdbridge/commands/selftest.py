@@ -31,7 +31,8 @@ class _Owner:
 @click.option(
     "--record",
     type=click.Path(dir_okay=False, path_type=Path),
-    help="Save the module's bytes and timing, for `sim --replay`. Tag IDs are in the file.",
+    help="Save the module's bytes and timing to this file, for `sim --replay`. It will hold the "
+    "ID of any tag that is shown.",
 )
 @click.option(
     "--wait",
@@ -39,12 +40,17 @@ class _Owner:
     type=click.FloatRange(0, 100),
     default=15,
     show_default=True,
-    help="Seconds to wait for a tag. 0 skips it.",
+    help="How long to wait for a tag to be shown. 0 skips that check.",
 )
-@click.option("--yes", "-y", is_flag=True, help="Do not ask, and skip what needs an answer.")
+@click.option(
+    "--yes",
+    "-y",
+    is_flag=True,
+    help="Go on without asking, and skip the checks that need an answer.",
+)
 @options.as_json
 def selftest(port: str | None, record: Path | None, wait: float, yes: bool, as_json: bool) -> int:
-    """Measure a board's pulses, its module and its lines.
+    """Measure a board's pulses, and test its module and its wiring.
 
     The exit status is 1 if a check fails.
     """

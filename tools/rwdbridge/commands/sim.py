@@ -21,29 +21,66 @@ from . import options
 @options.allow_list
 @options.key_files
 @click.option(
-    "--tag", "ids", type=options.TAG_TO_SHOW, multiple=True, help="A tag to show. Repeatable."
+    "--tag",
+    "ids",
+    type=options.TAG_TO_SHOW,
+    multiple=True,
+    help="The ID of a tag to show. Repeat it for several.",
 )
 @click.option(
     "--chip",
     type=click.Choice(scene.CHIPS, False),
-    help="What a tag with a four-byte ID is. hitags has 2048 bits. Default: to suit tag_type.",
+    help="The chip in a tag that has a four-byte ID. hitags is a Hitag S of 2048 bits. Default: "
+    "one that suits the tag_type setting.",
 )
-@click.option("--page", "pages", metavar="N=HEX", multiple=True, help="Four bytes in each tag.")
-@click.option("--enrolled", metavar="[FACILITY,]CARD", help="Each tag is signed with this number.")
+@click.option(
+    "--page",
+    "pages",
+    metavar="N=HEX",
+    multiple=True,
+    help="Put four bytes in page N of each tag. It can be repeated.",
+)
+@click.option(
+    "--enrolled",
+    metavar="[FACILITY,]CARD",
+    help="Give each tag this signed number, as `enrol` would.",
+)
 @click.option(
     "--engine",
     type=click.Choice(ENGINES, False),
     default="host",
-    help="What runs the firmware. Default: host.",
+    help="What runs the firmware: this computer's Python (host, the default), or an interpreter "
+    "on an emulated RP2040.",
 )
-@click.option("--module", "version", type=click.Choice(VERSIONS, False), help="Default: to suit.")
-@click.option("--replay", type=options.FILE, help="The module of a `selftest --record` file.")
 @click.option(
-    "--vcd", type=click.Path(dir_okay=False, path_type=Path), help="Write D0 and D1 for PulseView."
+    "--module",
+    "version",
+    type=click.Choice(VERSIONS, False),
+    help="The version of the simulated MicroRWD. Default: one that reads the tags.",
 )
-@click.option("--serve", is_flag=True, help="Keep running, for other commands' --port.")
-@click.option("--listen", type=click.IntRange(0, 65535), help="--serve on this loopback port.")
-@click.option("--pty", is_flag=True, help="--serve on a pseudo-terminal.")
+@click.option(
+    "--replay",
+    type=options.FILE,
+    help="Play back the real module that `selftest --record` saved in this file.",
+)
+@click.option(
+    "--vcd",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="Write a trace of D0 and D1 to this file, for a viewer such as PulseView.",
+)
+@click.option(
+    "--serve",
+    is_flag=True,
+    help="Keep running, and print an address that other commands take as --port.",
+)
+@click.option(
+    "--listen",
+    type=click.IntRange(0, 65535),
+    help="Like --serve, on this TCP port of this computer.",
+)
+@click.option(
+    "--pty", is_flag=True, help="Like --serve, on a pseudo-terminal that acts as a serial port."
+)
 @options.as_json
 def sim(
     config_file: Path | None,

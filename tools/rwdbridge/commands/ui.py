@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from .. import output
+from .. import groups, output
 from ..board import discover
 from ..board.client import Client
 from ..config import Config
@@ -22,7 +22,10 @@ from . import options
 
 @click.command()
 @click.option(
-    "--port", metavar="PORT", help="A real bridge's serial port. Default: a simulated bridge."
+    "--port",
+    metavar="PORT",
+    shell_complete=groups.offer_files,
+    help="The bridge's serial port or socket:// address. Default: start with a simulated bridge.",
 )
 @options.config
 @options.allow_list
@@ -30,9 +33,11 @@ from . import options
     "--listen",
     type=click.IntRange(0, 65535),
     default=0,
-    help="The page's loopback port. Default: any.",
+    help="Serve the page on this TCP port of this computer. Default: any free one.",
 )
-@click.option("--no-browser", is_flag=True, help="Only print the address.")
+@click.option(
+    "--no-browser", is_flag=True, help="Print the page's address, and do not open a browser."
+)
 @options.as_json
 def ui(
     port: str | None,
@@ -42,7 +47,10 @@ def ui(
     no_browser: bool,
     as_json: bool,
 ) -> None:
-    """Set up a bridge from a web page, served on this computer only."""
+    """Set up a bridge from a web page, served on this computer only.
+
+    --config and --allow are for the simulated bridge, and cannot go with --port.
+    """
     with ExitStack() as stack:
         if port:
             if config_file or source:
