@@ -66,6 +66,12 @@ def test_the_examples_of_settings_and_commands_are_accepted(run):
         assert run(*shlex.split(line)[1:]).status == 0
 
 
+def test_the_readme_shows_what_the_demo_prints_and_leads_to_every_page(run):
+    readme = PAGES[ROOT / "README.md"]
+    assert blocks(readme, "text") == [run("sim").out]
+    assert all(f"(docs/{path.name})" in readme for path in ROOT.glob("docs/*.md"))
+
+
 def test_the_consoles_examples():
     events, exchange = ([*map(json.loads, b.splitlines())] for b in blocks(page("console"), "text"))
     with Rig("host").boot() as rig:

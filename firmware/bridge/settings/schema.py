@@ -1,4 +1,4 @@
-"""Every setting, declared once. The check, the manual's table and the web form all follow this."""
+"""Every setting's rule. The check, the manual's table and the web form all follow this."""
 
 import sys
 

@@ -6,7 +6,7 @@ from ..errors import UserError
 from . import options
 
 
-@click.group(cls=groups.Group, tasks={"Commands": ("pair",)})
+@click.group(cls=groups.Group, tasks={"Commands": ("pair", "forget")})
 def osdp() -> None:
     """Pair a bridge with an OSDP controller, or undo its COMSET."""
 
