@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from rwdbridge.board import discover, review, targets
+from rwdbridge.board.client import Client
 from rwdbridge.config import Config
 from rwdbridge.errors import UserError
 from rwdbridge.image import files
@@ -163,6 +164,16 @@ def test_firmware_without_names_is_never_left_a_list_that_halts_it(tmp_path):
     assert listfile.pack(kept)[4] == 1 and "names" in note
     with pytest.raises(UserError, match="no send_card"):
         review.for_firmware(drive, LISTED)
+
+
+def test_firmware_without_names_is_not_given_one_by_allow_add(talk, monkeypatch):
+    ask = Client.ask
+
+    def as_first_released(client, do, **fields):
+        return {key: v for key, v in ask(client, do, **fields).items() if key != "list_version"}
+
+    monkeypatch.setattr(Client, "ask", as_first_released)
+    assert talk("allow", "add", "AA00000001", "--name", "Ada").refused("no names or numbers")
 
 
 def test_a_name_with_accents_is_found_in_any_case(talk):

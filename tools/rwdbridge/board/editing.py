@@ -8,7 +8,7 @@ from ..errors import UserError
 from ..numbers import tags
 from ..people import listfile, members
 from ..people.members import Member, People
-from . import targets
+from . import review, targets
 from .client import Client
 from .directory import people_in
 
@@ -94,8 +94,7 @@ class Editor:
             self._client.timeout_s = usual_s
 
     def _store(self, people: People) -> None:
-        data = listfile.pack(people)
-        if data != listfile.pack(set(people)) and not self._target.takes_names():
+        if not review.can_take(self._target, people):
             raise UserError("this bridge's firmware has no names or numbers; run `rwdbridge flash`")
-        self._target.write({LIST_FILE: data}, lambda done: None)
+        self._target.write({LIST_FILE: listfile.pack(people)}, lambda done: None)
         self._whole = people

@@ -58,9 +58,14 @@ def of_list(target: Target, new: People | None) -> Review:
     return Review(lines, bool(gone))
 
 
+def can_take(target: Target, people: People) -> bool:
+    """Firmware from before names and numbers would halt on a list that has any."""
+    return all(member == Member() for member in people.values()) or target.takes_names()
+
+
 def for_firmware(target: Target, people: People) -> tuple[People, list[str]]:
     """The list as the firmware that stays on the board can take it."""
-    if all(member == Member() for member in people.values()) or target.takes_names():
+    if can_take(target, people):
         return people, []
     if any(member.card is not None for member in people.values()):
         raise UserError("this bridge's firmware has no send_card; leave out --settings-only")
