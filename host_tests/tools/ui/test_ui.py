@@ -10,6 +10,7 @@ from types import SimpleNamespace
 
 import pytest
 
+from rwdbridge import keys
 from rwdbridge.board.discover import Board
 from rwdbridge.config import Config
 from rwdbridge.image import uf2
@@ -105,3 +106,28 @@ def test_the_command_says_that_it_simulates_and_what_is_plugged_in(run, attached
     attached.append(Board("serial", "a-port", "Board in FS mode"))
     result = run("ui", "--no-browser", "--json")
     assert list(result.json) == ["url"] and "simulated" in result.err and "a-port" in result.err
+
+
+def test_the_simulated_bridge_takes_keys_and_a_real_one_does_not(run, tmp_path, monkeypatch):
+    faults = []
+
+    def look(api, listen):
+        with api._connection.client() as client:
+            faults.append(client.ask("status")["faults"])
+        return Server(api, listen)
+
+    monkeypatch.setattr("rwdbridge.commands.ui.Server", look)
+    monkeypatch.setattr(Server, "serve_forever", lambda server: None)
+    config, key = tmp_path / "config.json", tmp_path / "site.key"
+    config.write_text('{"tag_type": "hitag2", "credential": "signed"}')
+    keys.create(key)
+    run("ui", "--no-browser", "--config", str(config))
+    run("ui", "--no-browser", "--config", str(config), "--site-key", str(key))
+    assert faults == [["site_key"], []]
+    assert run("ui", "--port", "a-port", "--site-key", str(key)).refused("simulated bridge")
+
+
+@pytest.mark.parametrize(("credential", "frames"), [("id", 1), ("page", 0), ("signed", 0)])
+def test_the_preview_draws_the_ids_frame_only_if_that_is_sent(server, credential, frames):
+    form = {"tag_type": "hitag2", "credential": credential}
+    assert len(server.post("preview", form=form, tag="5E81C6D3")["frames"]) == frames

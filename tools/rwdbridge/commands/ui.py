@@ -29,6 +29,7 @@ from . import options
 )
 @options.config
 @options.allow_list
+@options.key_files
 @click.option(
     "--listen",
     type=click.IntRange(0, 65535),
@@ -43,18 +44,21 @@ def ui(
     port: str | None,
     config_file: Path | None,
     source: Source | None,
+    keys: dict[str, bytes],
     listen: int,
     no_browser: bool,
     as_json: bool,
 ) -> None:
     """Set up a bridge from a web page, served on this computer only.
 
-    --config and --allow are for the simulated bridge, and cannot go with --port.
+    --config, --allow and the keys are for the simulated bridge, and cannot go with --port.
     """
     with ExitStack() as stack:
         if port:
             if config_file or source:
                 raise UserError("--config and --allow are for the simulated bridge; leave them out")
+            if keys:
+                raise UserError("a key is for the simulated bridge; `rwdbridge flash` sends one")
             with Client(port) as client:
                 client.ask("status")
             connection = Connection(to_board(port))
@@ -63,7 +67,7 @@ def ui(
             allow = options.packed(source, config)
             config.require_list(allow is not None)
             module = scene.module_for(scene.tag_for(scene.demo_tag(config), config), config)
-            rig = stack.enter_context(Rig("host", config, module, allow=allow))
+            rig = stack.enter_context(Rig("host", config, module, allow=allow, keys=keys))
             connection = Connection(lambda: Client("the simulator", stream=Stream(rig)), rig)
         stack.enter_context(closing(connection))
         server = stack.enter_context(Server(Api(connection), listen))
