@@ -4,9 +4,10 @@ import json
 
 import pytest
 
+from bridge.console import log
 from bridge.settings import pins
 from bridge.settings.schema import SETTINGS
-from rwdbridge.ui import draft, form, labels
+from rwdbridge.ui import draft, form, labels, wording
 from support import ADATIS, ALICE
 
 
@@ -42,6 +43,16 @@ def test_a_setting_without_a_label_comes_last(monkeypatch):
 )
 def test_a_setting_is_shown_only_when_it_applies(name, switch):
     assert name in review()["hidden"] and name not in review(**switch)["hidden"]
+
+
+def test_a_signed_number_has_no_byte_order():
+    reordering = {"byte_order", "id_bytes"}
+    assert reordering <= set(review(credential="signed")["hidden"])
+    assert reordering.isdisjoint(review(credential="page")["hidden"])
+
+
+def test_every_result_in_the_log_has_words():
+    assert set(log.RESULTS) <= wording.RESULTS.keys()
 
 
 def test_only_the_lines_in_use_are_shown():

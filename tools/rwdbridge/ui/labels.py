@@ -44,6 +44,7 @@ def _has_field(field: str) -> Rule:
 _WIEGAND, _OSDP = _is_not("output", "osdp"), _is("output", "osdp")
 _KEYPAD, _PIN = _is_not("keypad", "off"), _is("keypad_mode", "pin")
 _TAMPER, _RELAY = _is_not("tamper_frame", ""), _is_not("relay_ms", "0")
+_UNSIGNED = _is_not("credential", "signed")
 _MIFARE_PAGE = (_is("credential", "page"), _is("tag_type", "mifare", "auto"))
 
 GROUPS = TAGS, FORMAT, CONTROLLER, DOOR, KEYPAD, SIGNALS, BOARD, OTHER = (
@@ -70,8 +71,8 @@ SETTINGS = {
     "issue": Label(FORMAT, "Issue number", (_has_field("issue"),)),
     "oem": Label(FORMAT, "OEM code", (_has_field("oem"),)),
     "terminal_id": Label(FORMAT, "Terminal ID", (_has_field("terminal_id"),)),
-    "byte_order": Label(FORMAT, "Byte order"),
-    "id_bytes": Label(FORMAT, "Bytes of the ID to use"),
+    "byte_order": Label(FORMAT, "Byte order", (_UNSIGNED,)),
+    "id_bytes": Label(FORMAT, "Bytes of the ID to use", (_UNSIGNED,)),
     "template": Label(FORMAT, "Template", (_is("format", "template"),)),
     "output": Label(CONTROLLER, "Output"),
     "pulse_us": Label(CONTROLLER, "Pulse length", (_WIEGAND,)),
@@ -154,7 +155,7 @@ HELP = {
     "format": "The one that the controller is set for. Most take h10301, of 26 bits.",
     "byte_order": "Some readers send a tag's number backwards.",
     "id_bytes": "Counted from 0, such as 0, 3, 4. Leave it blank for the usual ones.",
-    "facility": "Leave it blank to take the facility from the tag's own bits.",
+    "facility": "Leave it blank to take it from the tag's own bits. A signed tag keeps its own.",
     "alive_frame": "Sent at intervals while the module works.",
     "keypad_mode": "The controller must expect the same.",
     "pin_format": "If PINs do not go in the cards' format.",

@@ -18,10 +18,13 @@ RESULTS = {
     "bad_number": "Not sent: its number does not fit the format",
     "late": "Not sent: the wire was busy, or the controller was off line",
     "hold": "Not sent: the controller's hold line was active",
-    "restart": "Not sent: the door restarted first",
+    "restart": "Not sent: the bridge restarted first",
     "opened": "Opened the relay",
     "refused": "Not sent: it did not fit the format, or the queue was full",
     "from_console": "Sent from a computer",
+    "bad_signature": "Refused: not signed with this site's key",
+    "unreadable": "Refused: the page with its number cannot be read",
+    "password": "Refused: its passwords are not the module's",
 }
 GOOD = ("accepted", "admitted", "opened", "from_console")
 UNLISTED = ("accepted", "not_listed", "not_listed_sent")  # such a tag can be added to the list

@@ -57,7 +57,7 @@ export const card = (title, ...children) => h("section.card", h("h3", title), ..
 // rwdbridge's messages put a command in backticks.
 export const prose = (text) => text.split(/`(rwdbridge [^`]*)`/).map((part, at) => (at % 2 ? h("code", part) : part));
 
-export const finding = ({ level, words, advice }) => h(`p.notice.${level}`, h("b", words), " ", prose(advice));
+export const finding = ({ level, words, advice }) => h(`p.notice.${level}`, h("b", words.replace(/\w$/, "$&.")), " ", prose(advice));
 
 export const sentence = (text) => text.replace(/^[a-z]+ /, (word) => word[0].toUpperCase() + word.slice(1)).replace(/([\w)”"`])$/, "$1.");
 
