@@ -14,7 +14,7 @@ from rwdbridge.sim.models.processor import Processor
 from rwdbridge.sim.models.tags import Tag
 from rwdbridge.sim.rig import Rig
 
-_TAGS = 4
+_TAGS = 8
 _FAST = b"\0" + (115200).to_bytes(4, "little")
 
 
@@ -64,13 +64,13 @@ def osdp(runtime: str) -> Iterator[Figure]:
     yield from _stored(rig, "KEYSET", codes.KEYSET, b"\x01\x10" + random.randbytes(16))
     rig.module.processor = Processor("low_power_quad", "em4100")
     rig.module.power(True)
-    rig.run(600)
+    rig.run(1000)
     yield from _measure(rig, "115200 baud, a low-power module", random)
     yield Figure("heap, bytes", rig.request("status")["heap"])
 
 
 def crowded(runtime: str) -> Iterator[Figure]:
-    """OSDP beside a list and the keypad, and with the code that the console loads for a file."""
+    """OSDP beside a list and the keypad, and with the code that the console loads."""
     random = Random(1)
     tag = Tag(b"\x2c" + random.randbytes(4))
     allow = allowlist.pack({tag.uid, *(random.randbytes(5) for _ in range(9999))})
@@ -78,9 +78,12 @@ def crowded(runtime: str) -> Iterator[Figure]:
     rig = Rig(runtime, config, allow=allow, keys=keys.on_board(osdp=key))
     rig.osdp.stop()
     rig.boot(20_000).request("read", file="config.json", offset=0)
+    refusals = [not rig.request(do)["ok"] for do in ("log", "trace")]
     rig.osdp.start()
     rig.module.tag = tag
     rig.run_until(lambda: rig.frames, 2000)
-    yield Figure("10,000 listed, keypad: faults", len(rig.events("fault")), 0)
+    yield Figure(
+        "10,000 listed, keypad: faults and refusals", len(rig.events("fault")) + sum(refusals), 0
+    )
     yield Figure("10,000 listed, keypad: cards lost", 1 - len(rig.frames), 0)
     yield Figure("10,000 listed, keypad: heap, bytes", rig.request("status")["heap"])

@@ -11,10 +11,11 @@ if TYPE_CHECKING:
     from .pace import Collector
     from .port import Port
 
-_COLLECTION_MS = 25
+_COLLECTION_MS = 29  # on CircuitPython. MicroPython takes 22.
 _REPLY_MS = 7  # of work, from the end of a command
 _LONGEST_MS = 1000  # that needs counting
 _BYTES_A_REPLY, _BYTES_A_TURN = 2000, 100  # of garbage, roughly: asking would take 7 ms
+_LEAST_COMMAND_BYTES = 7
 _PLAIN_REPLY_BYTES = 15  # an ACK under Secure Channel. After any other, a command may soon follow.
 
 
@@ -30,8 +31,9 @@ class Rhythm:
         self._bus_ms = 0  # since the last reply
         self._poll_ms = 0  # from a plain reply to the next reply, the last time
         self._is_calm = False  # the last reply was plain
+        self._talk_ms = 0  # that it and the shortest command take on the wire
 
-    def step(self, elapsed: int, reply: bytes, has_worked: bool) -> None:
+    def step(self, elapsed: int, reply: bytes, baud: int, has_worked: bool) -> None:
         if self._module_ms < _LONGEST_MS:
             self._module_ms += elapsed
         if self._link.commands != self._commands:
@@ -42,6 +44,7 @@ class Rhythm:
             if self._is_calm:
                 self._poll_ms = self._bus_ms
             self._bus_ms, self._is_calm = 0, len(reply) <= _PLAIN_REPLY_BYTES
+            self._talk_ms = (len(reply) + _LEAST_COMMAND_BYTES) * 10_000 // baud
             self._litter += _BYTES_A_REPLY
         elif has_worked:
             self._litter += _BYTES_A_TURN
@@ -54,13 +57,13 @@ class Rhythm:
 
     def sweep(self, is_polled: bool) -> None:
         """Collect, if this is the time. As room runs out, one gives way, and then both."""
-        if 3 * self._litter < self._room:
+        if (3 if is_polled else 12) * self._litter < self._room:  # a handshake needs most of it
             return
         link = self._link
         is_away = self._module_ms >= _LONGEST_MS  # or so slow that one window is no loss
         module_allows = is_away or self._module_ms + _COLLECTION_MS <= link.delay_ms
-        spare_ms = self._poll_ms - self._bus_ms - _REPLY_MS
-        bus_allows = not is_polled or (self._is_calm and spare_ms >= _COLLECTION_MS)
+        free_ms = self._poll_ms - _REPLY_MS if self._is_calm else self._talk_ms
+        bus_allows = not is_polled or self._bus_ms + _COLLECTION_MS <= free_ms
         needed = 2 if 5 * self._litter < 4 * self._room else 1 if self._litter < self._room else 0
         if module_allows + bus_allows < needed:
             return

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from .outputs.output import Output
     from .port import Port
 
-_SLEEP_MS = 2
+_TURNS_A_WINDOW = 5  # more than with Wiegand, since each turn takes longer
 _CONSOLE_MS, _TAG_MS = 5, 15  # that a turn of the console, and a tag's first read, may take
 _LONGEST_WAIT_MS = 30  # of the console, for a command that is due or coming in
 _LONGEST_ANSWER_MS = 12  # that the lines wait for. A reply may be waiting for a noisy line to rest.
@@ -40,7 +40,7 @@ class OsdpRunning(Running):
         if bus.device.is_busy():
             self._hear_module()
             reply = bus.turn()
-        rhythm.step(elapsed, reply, bus.has_heard or self._console.busy)
+        rhythm.step(elapsed, reply, bus.device.baud, bus.has_heard or self._console.busy)
         self._lines_ms += elapsed
         self._console_ms += elapsed
         if reply or (bus.device.is_busy() and self._lines_ms < _LONGEST_ANSWER_MS):
@@ -56,7 +56,8 @@ class OsdpRunning(Running):
             self._do_slow_work()
         if self._pace.lines_ms:
             return 0
-        return min(self._pace.sleep_ms(self._console.busy), 1 if is_wanted else _SLEEP_MS)
+        longest_ms = 1 if is_wanted else self.reader.link.window_ms // _TURNS_A_WINDOW
+        return min(self._pace.sleep_ms(self._console.busy), longest_ms)
 
     def _do_slow_work(self) -> None:
         if self._tag and not self._rhythm.is_poll_due(_TAG_MS):

@@ -22,6 +22,7 @@ _RESTART_MS = 500
 _STEADY_MS = 60_000  # a run this long forgives earlier crashes
 _CRASHES_TO_RESET = 5
 _TIMEKEEPING_MS = 250
+_SHORT_LOG = 100  # records
 
 
 class Supervisor:
@@ -107,12 +108,7 @@ class Supervisor:
         except storage.DamagedError as error:
             self._halt(error.fault, error.detail, error.red)
         else:
-            running = Running
-            if setup[0]["output"] == "osdp":
-                self._collector.make_room()
-                from . import running_osdp
-
-                running = running_osdp.OsdpRunning
+            running = self._load_osdp() if setup[0]["output"] == "osdp" else Running
             self._app = running(
                 self._port,
                 self._console,
@@ -125,6 +121,18 @@ class Supervisor:
             if self._mid_entry:
                 self._app.spoil_entry()
         self._then = self._port.ticks_ms()
+
+    def _load_osdp(self) -> "type[Running]":
+        """It takes most of the heap that CircuitPython has left, so what needs room goes first."""
+        if self._port.runtime == "circuitpython":
+            self._log.shrink(_SHORT_LOG)
+        self._port.shelf()  # which now and then needs 4 KiB in one piece
+        self._collector.make_room()
+        import osdp_pd.device  # noqa: F401 (the longest file to compile)
+
+        from .running_osdp import OsdpRunning
+
+        return OsdpRunning
 
     def _on_crash(self, error: Exception) -> None:
         self._crashes = 1 if self._running_ms >= _STEADY_MS else self._crashes + 1

@@ -43,8 +43,14 @@ class Log:
         self._ticks_ms = ticks_ms
         self._second_at = ticks_ms()  # when `seconds` was last whole
         self.seconds = 0
+        self.room = ROOM
         self.records = bytearray(ROOM * RECORD_BYTES)
         self.count = 0  # of all that were ever recorded, and so the number of the next
+
+    def shrink(self, room: int) -> None:
+        """Give heap back, if nothing has been recorded yet."""
+        if not self.count:
+            self.room, self.records = room, bytearray(room * RECORD_BYTES)
 
     def keep_time(self) -> int:
         """Bring `seconds` up to date, and return the milliseconds beyond it. The runtime's clock
@@ -71,7 +77,7 @@ class Log:
             return
         self.keep_time()
         codes = (KINDS.index(code) << KIND_SHIFT) | RESULTS.index(result)
-        at = (self.count % ROOM) * RECORD_BYTES
+        at = (self.count % self.room) * RECORD_BYTES
         record = self.seconds.to_bytes(TIME_BYTES, "big") + bytes((codes,)) + data
         self.records[at : at + RECORD_BYTES] = record + bytes(RECORD_BYTES - len(record))
         self.count += 1

@@ -2,7 +2,7 @@
 
 from binascii import b2a_base64
 
-from .log import RECORD_BYTES, ROOM
+from .log import RECORD_BYTES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -18,9 +18,9 @@ def serve(log: "Log", request: "dict[str, Any]") -> "dict[str, Any]":
     wanted = request.get("first", 0)
     if type(wanted) is not int or wanted < 0:
         raise ValueError("first must be a whole number")
-    first = min(max(wanted, log.count - ROOM), log.count)
-    start = first % ROOM
-    end = min(start + min(log.count - first, _RECORDS_A_PAGE), ROOM)
+    first = min(max(wanted, log.count - log.room), log.count)
+    start = first % log.room
+    end = min(start + min(log.count - first, _RECORDS_A_PAGE), log.room)
     data = b2a_base64(log.records[start * RECORD_BYTES : end * RECORD_BYTES])
     ms = log.keep_time()
     return {

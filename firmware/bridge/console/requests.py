@@ -117,6 +117,8 @@ class Requests:
             fields = self._carry_out(self._parse(line), door)
         except ValueError as error:  # never with the line in it, which may hold a password
             fields = {"ok": False, "error": str(error)}
+        except MemoryError:  # as code is loaded, which is no reason to stop the door
+            fields = {"ok": False, "error": "the board has too little memory left for this"}
         if fields is not None:
             self._reply(fields)
 

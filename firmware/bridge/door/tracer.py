@@ -22,7 +22,7 @@ KINDS = (CTS, RX, TX)
 KIND_SHIFT, TIME_SHIFT = 8, 10
 UNUSED_WINDOWS = 5  # at the end of a trace: a command would cut them short
 
-_ROOM = 1024
+_ROOM, _PIECE = 1024, 32  # words. A crowded heap has no room for them in one piece.
 _WORDS_A_REPLY = 64
 _LONGEST_MS = 120_000  # the laptop may vanish
 _MOST_WINDOWS = 100
@@ -34,7 +34,7 @@ class Tracer:
     def __init__(self, link: "Link", console: "Console") -> None:
         self._link = link
         self._console = console
-        self._words = array("I", bytes(4 * _ROOM))
+        self._pieces = [array("I", bytes(4 * _PIECE)) for _ in range(_ROOM // _PIECE)]
         self._count = self._windows_left = 0
         self._started = link.now
         self._secret = True  # the reply that is awaited
@@ -64,7 +64,9 @@ class Tracer:
     def _read(self, offset: int) -> str:
         first = max(self._count - _ROOM, 0) + offset
         places = range(first, min(first + _WORDS_A_REPLY, self._count))
-        data = b"".join(self._words[at % _ROOM].to_bytes(4, "big") for at in places)
+        data = b"".join(
+            self._pieces[at % _ROOM // _PIECE][at % _PIECE].to_bytes(4, "big") for at in places
+        )
         return b2a_base64(data).decode().strip()
 
     def _on_change(self, kind: str, value: "Any", now: int) -> None:
@@ -92,5 +94,5 @@ class Tracer:
 
     def _add(self, ms: int, kind: str, value: int) -> None:
         word = (ms << TIME_SHIFT) | (KINDS.index(kind) << KIND_SHIFT) | value
-        self._words[self._count % _ROOM] = word
+        self._pieces[self._count % _ROOM // _PIECE][self._count % _PIECE] = word
         self._count += 1

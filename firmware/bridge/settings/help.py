@@ -15,11 +15,11 @@ HELP = {
     "id_bytes": "Which bytes of the ID make its number, counted from 0. byte_order comes after.",
     "output": "The wire to the controller.",
     "osdp_address": "The reader's address on the bus.",
-    "osdp_baud": "The bus's speed.",
-    "osdp_secure": "Work only under Secure Channel.",
+    "osdp_baud": "The speed of the bus, in baud.",
+    "osdp_secure": "Send cards and obey outputs only under Secure Channel.",
     "pulse_us": "The length of a pulse.",
     "interval_us": "The idle time between two pulses.",
-    "frame_gap_ms": "The least idle time between frames. Receivers need up to 100.",
+    "frame_gap_ms": "The least idle time between frames. Some controllers need 100 ms.",
     "confirm_reads": (
         "Equal reads in a row before a tag counts. With 1, a flipped bit is a wrong number."
     ),
@@ -28,14 +28,14 @@ HELP = {
     ),
     "send_denied": "With an allow list, send unlisted tags too.",
     "relay_ms": "How long a listed tag or the override switch holds the relay. 0 is no relay.",
-    "buzzer_ms": "The beep after a credential is sent.",
+    "buzzer_ms": "The length of the beep after a credential is sent.",
     "tamper_frame": "Sent when the tamper switch opens.",
-    "tamper_clear_frame": "Sent when it closes again.",
+    "tamper_clear_frame": "Sent when the tamper switch closes again.",
     "alive_frame": "Sent every alive_s while the module works.",
     "alive_s": "The time between two alive frames.",
     "keypad": "The key matrix on the PCF8574.",
     "keypad_mode": "A burst for each key, or a PIN in the card format at #.",
-    "keypad_address": "Its I2C address: 32 is 0x20, 56 is 0x38.",
+    "keypad_address": "The keypad's I2C address: 32 is 0x20, and 56 is 0x38.",
     "pin_timeout_s": "The pause that clears a half-typed PIN.",
     "pin_format": "A format for PINs alone.",
     "pin_facility": "A facility code for PINs alone.",
@@ -44,8 +44,8 @@ HELP = {
         "Where a tag's number is: its ID, a page of its memory, or pages that enrol has signed."
     ),
     "credential_page": (
-        "That page, the first of them, or a MIFARE block. By default the first user page."
+        "The page or MIFARE block where the number starts. By default the first user page."
     ),
     "mifare_key": "The module's key slot that opens a MIFARE block.",
-    "mifare_key_type": "Whether that is the sector's key A or B.",
+    "mifare_key_type": "Whether the key in that slot is the sector's key A or key B.",
 }

@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 _ERASED = b"\xff"
+_SPARE_BYTES = 200  # with less left, it is rewritten as it is opened, before the heap fills up
 _HEAD, _CRC = 2, 4  # bytes around a record's data
 
 
@@ -36,17 +37,20 @@ class Journal:
     def __init__(self, memory: "Any") -> None:
         self._memory = memory
         self._records: dict[int, bytes] = {}
-        stored = bytes(memory[:])
-        at, used = 0, len(stored.rstrip(_ERASED))
+        at, used = 0, len(memory)
+        while used and memory[used - 1] == _ERASED[0]:
+            used -= 1
         while at < used:
-            data = stored[at + _HEAD : at + _HEAD + sum(stored[at + 1 : at + 2])]
-            record = _record(stored[at], data)
-            if stored.startswith(record, at):
-                self._records[stored[at]] = data
-                at += len(record)
+            size = memory[at + 1] if at + 1 < len(memory) else 0
+            stored = bytes(memory[at : at + _HEAD + size + _CRC])
+            if stored == _record(stored[0], stored[_HEAD : _HEAD + size]):
+                self._records[stored[0]] = stored[_HEAD:-_CRC]
+                at += len(stored)
             else:  # a write that was cut short, or another program's bytes
                 at += 1
         self._end = at
+        if len(memory) - at < _SPARE_BYTES:
+            self._rewrite(self._records)
 
     def read(self, name: str) -> bytes:
         return self._records.get(ord(name[0]), b"")
@@ -54,15 +58,24 @@ class Journal:
     def write(self, name: str, data: bytes) -> None:
         records = self._records.copy()
         records[ord(name[0])] = data
-        record, room = _record(ord(name[0]), data), len(self._memory)
-        if self._end + len(record) <= room:
+        record = _record(ord(name[0]), data)
+        if self._end + len(record) <= len(self._memory):
             self._memory[self._end : self._end + len(record)] = record
             self._end += len(record)
         else:
-            newest = b"".join(_record(letter, kept) for letter, kept in records.items())
-            self._memory[:] = newest + _ERASED * (room - len(newest))
-            self._end = len(newest)
+            self._rewrite(records)
         self._records = records
+
+    def _rewrite(self, records: dict[int, bytes]) -> None:
+        newest = b"".join(_record(letter, data) for letter, data in records.items())
+        try:
+            sector = bytearray(len(self._memory))
+        except MemoryError:
+            raise OSError("there is no room to rewrite nvm")
+        for at in range(len(sector)):
+            sector[at] = newest[at] if at < len(newest) else _ERASED[0]
+        self._memory[:] = sector
+        self._end = len(newest)
 
 
 def _record(letter: int, data: bytes) -> bytes:

@@ -3,8 +3,6 @@ import io
 
 import click
 
-from bridge.console.log import ROOM
-
 from .. import output
 from ..board import history
 from ..board.history import Entry, History
@@ -62,5 +60,6 @@ def _csv(entries: list[Entry]) -> str:
 def _extent(found: History) -> str:
     text = f"The bridge started at {found.started:%Y-%m-%d %H:%M:%S}."
     if found.forgotten:
-        text += f" It keeps {ROOM:,} decisions, and has forgotten {found.forgotten:,} before these."
+        kept = len(found.entries)
+        text += f" It keeps {kept:,} decisions, and has forgotten {found.forgotten:,} before these."
     return f"{text}\nA power cut empties the log. `rwdbridge monitor --log FILE` keeps a record."
