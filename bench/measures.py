@@ -6,6 +6,9 @@ from random import Random
 from statistics import mean
 from typing import Any, NamedTuple
 
+from bridge import signed
+from bridge.cmac import Cmac
+from rwdbridge import crypto, keys
 from rwdbridge.config import Config
 from rwdbridge.image import files
 from rwdbridge.people import allowlist
@@ -207,3 +210,28 @@ def growth(runtime: str, presentations: int) -> Iterator[Figure]:
     after = show(tags[:presentations])
     assert len(rig.frames) == presentations + _WARM_UP
     yield Figure(f"heap growth over {presentations} presentations, bytes", after - before, 0)
+
+
+def low_power(runtime: str) -> Iterator[Figure]:
+    """Its whole cycle is shorter than the collection that follows each tag."""
+    rig = Rig(runtime, None, Processor("low_power_quad", "em4100")).boot(20_000)
+    rig.run(200)
+    random, unused = Random(1), rig.module.unused_windows
+    for _ in range(8):
+        assert len(rig.present(Tag(random.randbytes(5)))) == 1
+    yield Figure("unused windows over 8 tags", rig.module.unused_windows - unused)
+
+
+def memory(runtime: str) -> Iterator[Figure]:
+    """A number from a Hitag 2's pages, at the factory's polling delay."""
+    key = Random(1).randbytes(16)
+    for credential in ("page", "signed"):
+        config = Config({"tag_type": "hitag2", "credential": credential})
+        rig = Rig(runtime, config, Processor("qt", "hitag2"), keys=keys.on_board(site=key))
+        yield Figure(f"{credential}: ready after, ms", round(rig.boot(20_000).now_ms))
+        tag = Tag(bytes.fromhex("5E81C6D3"), "hitag2")
+        record = signed.record(Cmac(crypto, key), tag.uid, 83, 4711)
+        tag.pages[4:6] = record[:4], record[4:]
+        assert rig.present(tag)
+        latency_ms = _latency_ms(rig, rig.controller.frames[0])
+        yield Figure(f"{credential}: last byte to first pulse, ms", round(latency_ms, 2), 3)

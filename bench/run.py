@@ -27,6 +27,8 @@ PARTS: dict[str, Callable[..., Iterator[Figure]]] = {
     "latency": measures.latency,
     "arrival": measures.arrival,
     "everything": measures.everything,
+    "memory": measures.memory,
+    "low_power": measures.low_power,
     "idle": measures.idle,
 }
 

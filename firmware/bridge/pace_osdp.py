@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 _COLLECTION_MS = 29  # on CircuitPython. MicroPython takes 22.
 _REPLY_MS = 7  # of work, from the end of a command
+_MODULE_REPLY_MS = 20  # from its first byte to the window, at the most
 _LONGEST_MS = 1000  # that needs counting
 _BYTES_A_REPLY, _BYTES_A_TURN = 2000, 100  # of garbage, roughly: asking would take 7 ms
 _LEAST_COMMAND_BYTES = 7
@@ -49,8 +50,11 @@ class Rhythm:
         elif has_worked:
             self._litter += _BYTES_A_TURN
 
-    def is_poll_due(self, within_ms: int) -> bool:
-        """Or any other command, as after a card. One that is overdue is waited for no longer."""
+    def is_due(self, within_ms: int) -> bool:
+        """Whether a window or a poll is, or after a card any other command. One that is overdue is
+        waited for no longer."""
+        if -within_ms < self._module_ms - self._link.delay_ms < _MODULE_REPLY_MS:
+            return True
         spare_ms = self._poll_ms - self._bus_ms - _REPLY_MS
         is_overdue = spare_ms <= -2 * _REPLY_MS or self._bus_ms >= _LONGEST_MS
         return not is_overdue and (spare_ms < within_ms or not self._is_calm)

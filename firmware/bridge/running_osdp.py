@@ -1,7 +1,8 @@
 """The bridge at work on an OSDP bus, where a reply is as pressing as the module's window.
 
 The work for a command comes in two halves, and only the module is heard between them. The lines
-wait until the reply has started. The console and slow work also keep out of the next poll's way.
+wait until the reply has started. The console and slow work also keep out of the way of the
+next poll, and of the module's next window.
 """
 
 from .door.osdp_panel import OsdpPanel
@@ -21,7 +22,8 @@ if TYPE_CHECKING:
     from .port import Port
 
 _TURNS_A_WINDOW = 5  # more than with Wiegand, since each turn takes longer
-_CONSOLE_MS, _TAG_MS = 5, 15  # that a turn of the console, and a tag's first read, may take
+_CONSOLE_MS, _TAG_MS = 5, 8  # that a turn of the console, and a tag's first read, may take
+_LAST_BYTES = 3  # of a command, for which the loop neither sleeps nor turns to anything else
 _LONGEST_WAIT_MS = 30  # of the console, for a command that is due or coming in
 _LONGEST_ANSWER_MS = 12  # that the lines wait for. A reply may be waiting for a noisy line to rest.
 
@@ -43,11 +45,13 @@ class OsdpRunning(Running):
         rhythm.step(elapsed, reply, bus.device.baud, bus.has_heard or self._console.busy)
         self._lines_ms += elapsed
         self._console_ms += elapsed
-        if reply or (bus.device.is_busy() and self._lines_ms < _LONGEST_ANSWER_MS):
+        missing = bus.device.missing()
+        is_answering = bus.device.is_busy() or 0 < missing <= _LAST_BYTES
+        if reply or (is_answering and self._lines_ms < _LONGEST_ANSWER_MS):
             return 0
         self._tend_lines(self._lines_ms)
         self._lines_ms = 0
-        is_wanted = bus.device.is_hearing() or rhythm.is_poll_due(_CONSOLE_MS)
+        is_wanted = missing or rhythm.is_due(_CONSOLE_MS)
         if not is_wanted or self._console_ms >= _LONGEST_WAIT_MS:
             self._tend_console(elapsed)
             if self._pace.lines_ms:  # only then does it look for a request
@@ -60,7 +64,7 @@ class OsdpRunning(Running):
         return min(self._pace.sleep_ms(self._console.busy), longest_ms)
 
     def _do_slow_work(self) -> None:
-        if self._tag and not self._rhythm.is_poll_due(_TAG_MS):
+        if self._tag and not self._rhythm.is_due(_TAG_MS):
             self._door.prepare(self._tag)
             self._tag = None
         else:

@@ -76,7 +76,8 @@ class Device:
         self._handshake: Session | None = None
         self._work: Iterator[None] | None = None
         self._reply = self._saved = b""
-        self._last: Command | None = None  # which `_saved` answers
+        self._command = Command()
+        self._last = b""  # the packet that `_saved` answers
         self._sequence = -1  # any number may come first
         self._quiet_ms = self._unheard_ms = self._waited_ms = self._turn_ms = self._good = 0
         self._owed_ms = self._moves_ms = 0  # what recent handshakes and COMSETs have used up
@@ -114,9 +115,9 @@ class Device:
         """True from a command's end until its reply is given."""
         return bool(self._work or self._reply)
 
-    def is_hearing(self) -> bool:
-        """True while a command may be coming in."""
-        return self._finder.is_waiting()
+    def missing(self) -> int:
+        """While a command may be coming in, the bytes that it lacks at least. Otherwise 0."""
+        return self._finder.missing()
 
     def is_trusted(self) -> bool:
         """Whether the controller may be given reports, and may drive the signals."""
@@ -150,7 +151,7 @@ class Device:
         self._restart()
         self.reader.drop()
         self.reader.hush()
-        self.is_online, self._last, self._sequence = False, None, -1
+        self.is_online, self._last, self._sequence = False, b"", -1
 
     def _restart(self) -> None:
         self.session = self._handshake = None
@@ -174,8 +175,9 @@ class Device:
         self._work = None
 
     def _answer(self, packet: bytes) -> "Iterator[None]":
+        command = self._command
         try:
-            command = Command(packet)
+            command.read(packet)
         except RefusedError as refusal:
             self._on_spoilt(packet, refusal.args[0])
             return
@@ -183,7 +185,7 @@ class Device:
         if self.bad_checks and not self._good:
             self.bad_checks -= 1
         self.is_online, self._unheard_ms = True, 0
-        if command.sequence and self._last and packet == self._last.packet:
+        if command.sequence and packet == self._last:
             self._reply = self._repeat(command)
             return
         if command.kind == CHALLENGE and self._owed_ms > _HANDSHAKE_MS * (_HANDSHAKES_AT_ONCE - 1):
@@ -207,7 +209,7 @@ class Device:
         if command.code == codes.KEYSET and code == ACK:  # which went under the old key
             self.session = None
         self._reply = self._saved = finish(body)
-        self._last = command
+        self._last = packet
 
     def _on_spoilt(self, packet: bytes, reason: int) -> None:
         """A NAK makes some controllers start afresh, where silence makes them repeat. In a session

@@ -82,9 +82,12 @@ class Finder:
                     self._to_skip, self._too_long = at - len(data), found
                 return b""
 
-    def is_waiting(self) -> bool:
-        """True in the middle of a packet that may be for this reader."""
-        return bool(self._held)
+    def missing(self) -> int:
+        """The bytes that are still to come, at least, of a packet that may be for this reader."""
+        held = self._held
+        if len(held) < _HEADER_BYTES:
+            return _LEAST_BYTES - len(held) if held else 0
+        return (held[2] | (held[3] << 8)) - len(held)
 
     def abandon(self) -> None:
         self._held = self._too_long = b""
@@ -93,9 +96,10 @@ class Finder:
 
 class Command:
     """A packet's parts. `kind` is the type of its security block, or 0, and `option` that block's
-    third byte. Raises RefusedError if it is not whole."""
+    third byte. One serves for all packets: making another costs MicroPython half a millisecond."""
 
-    def __init__(self, packet: bytes) -> None:
+    def read(self, packet: bytes) -> None:
+        """Raises RefusedError if it is not whole."""
         if len(packet) < _LEAST_BYTES:
             raise RefusedError(BAD_LENGTH)
         control = packet[4]
@@ -125,12 +129,12 @@ def begin_reply(packet: bytes, code: int, data: bytes, block: bytes = b"", mac: 
     control = (packet[4] & (_SEQUENCE | _HAS_CRC)) | (_HAS_BLOCK if block else 0)
     length = _HEADER_BYTES + len(block) + 1 + len(data) + mac + (2 if control & _HAS_CRC else 1)
     header = bytes((_START[0], packet[1] | _REPLY, length & 0xFF, length >> 8, control))
-    return header + block + bytes((code,)) + data
+    return b"".join((header, block, bytes((code,)), data))
 
 
 def finish(body: bytes) -> bytes:
     """As it goes on the wire."""
-    return _MARK + body + check(body)
+    return b"".join((_MARK, body, check(body)))
 
 
 def unnumbered(packet: bytes) -> bytes:

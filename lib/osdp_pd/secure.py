@@ -16,12 +16,13 @@ if TYPE_CHECKING:
 
 _BLOCK = 16
 _ZEROS = bytes(_BLOCK)  # as an IV, it makes one block of CBC plain AES
+_PADDING = b"\x80" + bytes(_BLOCK - 1)
 _ONES = (1 << 128) - 1
 _SIGNED_REPLY, _ENCRYPTED_REPLY = bytes((2, SIGNED + 1)), bytes((2, ENCRYPTED + 1))
 
 
 def _padded(data: bytes) -> bytes:
-    return data + b"\x80" + _ZEROS[len(data) % _BLOCK + 1 :]
+    return data + _PADDING[: _BLOCK - len(data) % _BLOCK]
 
 
 def _inverted(block: bytes) -> bytes:

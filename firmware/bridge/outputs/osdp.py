@@ -79,6 +79,7 @@ class OsdpOutput:
         )
         self._then = port.ticks_ms()
         self._current: Credential | None = None  # in a reply that is not yet known to have arrived
+        self._is_news = False  # that it has gone, for the console
         self._delivered: Credential | None = None
         self._told, self._keys_set = "offline", 0  # as the console was last told
         self._overhear_ms = 0
@@ -101,6 +102,9 @@ class OsdpOutput:
         reply = device.step(elapsed, data)
         if reply:
             line.send(reply)
+        if self._is_news and self._current and not device.is_busy():  # it must not delay the reply
+            self._is_news = False
+            report(self._console, self._current, "".join(self._current.frames))
         if self._outbox.waiting:
             self._outbox.step(elapsed, False)
         if self._current and not self.reader.report:
@@ -227,8 +231,7 @@ class OsdpOutput:
         credential = self._current = self._outbox.take()
         if credential:
             credential.packed.life_ms = STALE_MS - _WIRE_MS - credential.age_ms
-            self.reader.report = credential.packed
-            report(self._console, credential, "".join(credential.frames))
+            self.reader.report, self._is_news = credential.packed, True
 
     def _settle(self, credential: "Credential") -> None:
         """A card that may have arrived is never sent again. A key that may not have would make

@@ -28,14 +28,14 @@ def nvm(fill=b"\xff"):
     return Nvm(fill * 4096)
 
 
-def test_the_newest_of_each_record_counts_and_800_starts_cost_one_erase():
+def test_the_newest_of_each_record_counts_and_700_writes_cost_one_erase():
     memory = nvm()
     Journal(memory).write("key", b"k" * 36)
     journal = Journal(memory)
-    for run in range(800):
+    for run in range(700):
         journal.write("runs", run.to_bytes(4, "little"))
     again = Journal(memory)
-    assert (again.read("key"), again.read("runs")) == (b"k" * 36, (799).to_bytes(4, "little"))
+    assert (again.read("key"), again.read("runs")) == (b"k" * 36, (699).to_bytes(4, "little"))
     assert again.read("place") == b"" and memory.erases == 1
 
 
@@ -57,3 +57,13 @@ def test_another_programs_bytes_are_no_records():
     assert Journal(memory).read("key") == b""
     Journal(memory).write("key", b"new")
     assert Journal(memory).read("key") == b"new"
+
+
+def test_it_is_rewritten_as_it_is_opened_about_every_400_starts():
+    memory = nvm()
+    for run in range(1, 401):
+        journal = Journal(memory)
+        erases = memory.erases
+        journal.write("runs", run.to_bytes(4, "little"))
+        assert memory.erases == erases
+    assert memory.erases == 1 and Journal(memory).read("runs") == (400).to_bytes(4, "little")

@@ -73,7 +73,7 @@ def _watch(
         kind = event["event"]
         if kind == "denial" and event["reason"] == "not_listed" and config.values["send_denied"]:
             continue
-        if kind in ("tag", "denial") or (kind == "frame" and "tag" in event):
+        if kind in ("tag", "denial") or (kind == "frame" and "tag" in event and "tag" in seen):
             seen.setdefault(kind, event)
         elif kind == "heard" and "frame" in seen:
             seen[kind] = event
