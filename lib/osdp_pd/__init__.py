@@ -6,8 +6,8 @@
         send(device.step(elapsed_ms, received))
         green(device.reader.lights[0].value == GREEN)
 
-packet.py has the packets, secure.py Secure Channel, commands.py the reader's commands, and
-device.py the rules that join them.
+packet.py has the packets, secure.py Secure Channel, commands.py the reader's commands, link.py
+the bus's timing, and device.py the rules that join them.
 """
 
 BAUDS = (9600, 19200, 38400, 57600, 115200)

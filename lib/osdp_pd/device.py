@@ -1,6 +1,5 @@
-"""A reader on the bus: when it speaks, the sequence numbers, and who may ask for what.
+"""A reader on the bus: the sequence numbers, and who may ask for what.
 
-- It answers only the last packet on the bus, once the line has been idle for two characters.
 - A repeated command gets the saved reply, and is not obeyed again. So a report is known to be
   delivered only when the next number comes, and one whose fate is unknown is never sent again.
 - With `secure`, only a session under the reader's own key gets a report or drives a signal.
@@ -10,7 +9,8 @@
 from . import BAUDS, DEFAULT_KEY, codes, is_weak
 from .codes import ACK, CHALLENGE, ENCRYPTED, NAK, NOT_SECURE, PROOF, SIGNED, RefusedError
 from .commands import require_length
-from .packet import Command, Finder, begin_reply, finish, unnumbered
+from .link import Link
+from .packet import Command, begin_reply, finish, unnumbered
 from .reports import DELIVERED, SENT, UNKNOWN
 from .secure import Session
 
@@ -23,9 +23,6 @@ if TYPE_CHECKING:
     from .secure import Cipher
 
 OFF_LINE_MS = 8000
-_GAP_MS = 20  # inside a packet, which is then abandoned
-_DUE_MS = 200  # after this the controller may be talking again
-_TURN_BITS = 21  # two characters, and the rest of the stop bit in which a UART gives a byte
 _HANDSHAKE_MS, _HANDSHAKES_AT_ONCE = 500, 8  # each one is a guess at a 32-bit MAC
 _MOVE_MS, _MOVES_AT_ONCE = 60_000, 4  # by a stranger's COMSET, each of which wears the flash
 _GOOD_FOR_A_BAD = 100  # commands, which take one off the count of bad checks
@@ -35,7 +32,7 @@ _KEY_HEADER = b"\x01\x10"  # the base key, of 16 bytes
 _ACCEPTED, _REJECTED = bytes((3, PROOF + 1, 0x01)), bytes((3, PROOF + 1, 0xFF))
 
 
-class Device:
+class Device(Link):
     """`encrypt` and `decrypt` are as secure.py has them, and `challenge` is a `Challenges`.
     `keep(key, address, baud)` is called before a change of those is acknowledged, and returns
     whether it has stored them."""
@@ -53,16 +50,13 @@ class Device:
         key: "bytes | None" = None,
         secure: bool = True,
     ) -> None:
-        if not 0 <= address < codes.ANY_ADDRESS or baud not in BAUDS:
-            raise ValueError(f"the address is from 0 to 126, and the baud rate one of {BAUDS}")
+        super().__init__(address, baud)
         if key is not None and (len(key) != 16 or is_weak(key)):
             raise ValueError("a key has 16 bytes, and is not a simple pattern")
         self.reader = reader
         self._ciphers = encrypt, decrypt
         self._challenge = challenge
         self._keep = keep
-        self.address = address
-        self.baud = baud  # when it changes, follow it once the reply has left
         self.key = key
         self.keys_set = 0  # by a controller
         self.secure = secure
@@ -72,35 +66,13 @@ class Device:
         self.session: Session | None = None
         # Since the last session began, to tell an installer why there is none
         self.challenges = self.refusals = self.bad_checks = 0
-        self._finder = Finder()
         self._handshake: Session | None = None
-        self._work: Iterator[None] | None = None
-        self._reply = self._saved = b""
+        self._saved = b""
         self._command = Command()
         self._last = b""  # the packet that `_saved` answers
         self._sequence = -1  # any number may come first
-        self._quiet_ms = self._unheard_ms = self._waited_ms = self._turn_ms = self._good = 0
+        self._unheard_ms = self._good = 0
         self._owed_ms = self._moves_ms = 0  # what recent handshakes and COMSETs have used up
-
-    def step(self, elapsed: int, data: bytes = b"") -> bytes:
-        """Takes the milliseconds since the last call, read from the clock after `data` was read
-        from the bus. Returns the bytes to send now, if any. A call does only half of the
-        work for a command, so call again at once while `is_busy`."""
-        if elapsed:
-            self._keep_time(elapsed, data)
-        if data:
-            self._hear(elapsed, data)
-        if self._work:
-            try:
-                next(self._work)
-            except StopIteration:  # CircuitPython's next() takes no default
-                self._work = None
-        if self._waited_ms >= _DUE_MS:
-            self._reply = b""
-        if not self._reply or self._quiet_ms < self._turn_ms:
-            return b""
-        reply, self._reply = self._reply, b""
-        return reply
 
     def pair(self, ms: int) -> None:
         """Let the default key work for this long, or until a key is set. Only a local act should
@@ -111,26 +83,12 @@ class Device:
         if not self.is_trusted():
             self.session = None
 
-    def is_busy(self) -> bool:
-        """True from a command's end until its reply is given."""
-        return bool(self._work or self._reply)
-
-    def missing(self) -> int:
-        """While a command may be coming in, the bytes that it lacks at least. Otherwise 0."""
-        return self._finder.missing()
-
     def is_trusted(self) -> bool:
         """Whether the controller may be given reports, and may drive the signals."""
         return self.session.key == self.key if self.session else not self.secure
 
-    def _keep_time(self, elapsed: int, data: bytes) -> None:
+    def _keep_time(self, elapsed: int) -> None:
         self.reader.step(elapsed)
-        if self._quiet_ms < _GAP_MS and not data:  # with data, a pause may have been the caller's
-            self._quiet_ms += elapsed
-            if self._quiet_ms >= _GAP_MS:
-                self._finder.abandon()
-        if self._waited_ms < _DUE_MS:
-            self._waited_ms += elapsed
         if self._owed_ms > 0:
             self._owed_ms -= elapsed
         if self._moves_ms > 0:
@@ -157,22 +115,6 @@ class Device:
         self.session = self._handshake = None
         self.reader.settle(UNKNOWN)
         self.reader.retell()
-
-    def _hear(self, elapsed: int, data: bytes) -> None:
-        self._quiet_ms = 0
-        packet = self._finder.feed(data, self.address)
-        if packet or self._finder.has_header:
-            self._finish_work()
-            self._reply = b""
-        if packet:
-            self._waited_ms = elapsed  # it may have lain that long in the UART
-            self._turn_ms = _TURN_BITS * 1000 // self.baud + 2  # a tick may come at any moment
-            self._work = self._answer(packet)
-
-    def _finish_work(self) -> None:
-        for _ in self._work or ():
-            pass
-        self._work = None
 
     def _answer(self, packet: bytes) -> "Iterator[None]":
         command = self._command

@@ -7,6 +7,10 @@ from machine import UART, Pin
 
 from .rs485 import BUFFER_BYTES, CYCLES_A_BIT, SIDE, BaseLine, program
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
 _TXF0 = 0x50200010
 _DREQ_TX0 = 0
 
@@ -15,7 +19,7 @@ class Line(BaseLine):
     def __init__(self, number: int, tx: int, rx: int, de: "int | None", baud: int) -> None:
         # A UART always takes a TX pin, so it is given the one that PIO takes from it below.
         self._tx, self._de = Pin(tx), None if de is None else Pin(de)
-        self._options = {"tx": self._tx, "rx": Pin(rx), "flow": 0, "timeout": 0}
+        self._options: dict[str, Any] = {"tx": self._tx, "rx": Pin(rx), "flow": 0, "timeout": 0}
         super().__init__(UART(number, baud, rxbuf=BUFFER_BYTES, **self._options), baud)
         self._waiting = self._uart.any  # type: ignore[method-assign]
         instructions, side_bit = program(de is not None), SIDE  # asm_pio hides the globals
@@ -47,7 +51,9 @@ class Line(BaseLine):
     def _start(self) -> None:
         tx = self._tx
         frequency = self.baud * CYCLES_A_BIT
-        self._machine.init(self._code, frequency, set_base=tx, out_base=tx, sideset_base=self._de)
+        self._machine.init(
+            self._code, freq=frequency, set_base=tx, out_base=tx, sideset_base=self._de
+        )
         self._machine.active(1)
 
     def _write(self, data: bytes) -> None:
