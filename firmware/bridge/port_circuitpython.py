@@ -53,7 +53,6 @@ class Port:
         self.ticks_ms = supervisor.ticks_ms
         self.reset = microcontroller.reset
         self.sweep = gc.collect
-        self.free_heap = gc.mem_free  # type: ignore[attr-defined]
         self._claimed: list[Any] = []
         self._bus: busio.I2C | None = None
         self._byte = bytearray(1)
@@ -162,6 +161,9 @@ class Port:
     def collect(self) -> int:
         gc.collect()
         return gc.mem_alloc()  # type: ignore[attr-defined]
+
+    def free_heap(self) -> int:
+        return gc.mem_free()  # type: ignore[attr-defined]
 
     def describe(self, error: Exception) -> str:
         return "".join(traceback.format_exception(error))

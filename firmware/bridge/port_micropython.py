@@ -56,7 +56,6 @@ class Port:
         self.sleep_ms = time.sleep_ms
         self.reset = machine.reset
         self.sweep = gc.collect
-        self.free_heap = gc.mem_free
         self.unique_id = machine.unique_id
         self._byte = bytearray(1)
         self._readable, self._writable = select.poll(), select.poll()
@@ -154,6 +153,9 @@ class Port:
     def collect(self) -> int:
         gc.collect()
         return gc.mem_alloc()
+
+    def free_heap(self) -> int:
+        return gc.mem_free()
 
     def describe(self, error: Exception) -> str:
         text = io.StringIO()

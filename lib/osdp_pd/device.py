@@ -154,10 +154,10 @@ class Device(Link):
         self._last = packet
 
     def _on_spoilt(self, packet: bytes, reason: int) -> None:
-        """A NAK makes some controllers start afresh, where silence makes them repeat. In a session
-        only NAK 01 may go in clear, and no reply to this could be wrapped."""
+        """A NAK makes some controllers start afresh, where silence makes them repeat. So none is
+        sent while that would cost a session, or leave a report's fate unknown."""
         self.bad_checks += 1
-        if not self._report_out() and (reason == codes.BAD_CHECK or not self.session):
+        if not (self.session or self._handshake or self._report_out()):
             self._reply = finish(begin_reply(packet, NAK, bytes((reason,))))
 
     def _repeat(self, command: Command) -> bytes:

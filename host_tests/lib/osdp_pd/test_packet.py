@@ -100,10 +100,17 @@ def test_a_pause_of_the_callers_own_is_no_gap():
     assert joined.device.step(0, POLL[:6]) + joined.device.step(60, POLL[6:]) + joined.wait(9)
 
 
-def test_a_bad_check_gets_nak_1_in_clear_and_the_session_goes_on():
-    joined = in_session()
+def test_a_bad_check_gets_nak_1_and_the_repeat_is_obeyed():
+    joined = in_clear()
     command = joined.acu.command(codes.POLL)
     assert joined.clear(command[:-1] + bytes((command[-1] ^ 1,))) == nak(1)
+    assert joined.clear(command) == ACK
+
+
+def test_in_a_session_a_spoilt_packet_gets_silence_and_the_session_goes_on():
+    joined = in_session()
+    command = joined.acu.command(codes.POLL)
+    assert joined.send(command[:-2] + b"xx") == joined.send(for_address(0, bytes(300))) == b""
     assert joined.acu.opened(joined.exchange(command)).code == codes.ACK
 
 

@@ -256,9 +256,3 @@ def test_a_stranger_can_move_the_reader_four_times_and_then_once_a_minute():
         joined.ask(codes.COMSET, bytes((address,)) + b"\x80\x25\0\0")
         joined.device.step(60_000 * (address == 6))
     assert [address for _, address, _ in joined.kept] == [1, 2, 3, 4, 7]
-
-
-def test_in_a_session_no_nak_but_01_goes_in_clear_for_a_spoilt_packet():
-    joined = in_session()
-    assert joined.send(Dialogue().packet(0x80, bytes(300))) == b""
-    assert joined.ask(codes.POLL) == ACK
