@@ -62,7 +62,7 @@ def _door(
 def _heap(rig: Rig) -> int:
     """In use after the collection that follows a request."""
     rig.request("status")
-    rig.run(300)
+    rig.run(400)
     return rig.request("status")["heap"]
 
 

@@ -4,9 +4,9 @@ from microrwd.commands import LONGEST_ID_REPLY
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
-
     from microrwd.link import Link
+
+    from .port import Port
 
 _LINES_MS = 10  # how often the door's lines, the keypad and a quiet console are looked at
 _REPLY_MS = 40  # the longest that they wait for a reply that may confirm a tag
@@ -73,21 +73,25 @@ class Collector:
     """Left to itself, the runtime would collect when the heap is full, perhaps as a tag is being
     confirmed. So collect after each spell of work, at a moment when it delays nothing."""
 
-    def __init__(self, collect: "Callable[[], int]") -> None:
-        self._collect = collect
+    def __init__(self, port: "Port") -> None:
+        self._port = port
         self._due_ms = 0
+        self._is_swept = False
         self.heap = 0  # in use after the last collection
 
     def step(self, elapsed: int, working: bool, module_busy: bool) -> None:
         if working:
-            self._due_ms = 0
+            self._due_ms, self._is_swept = 0, False
         elif self._due_ms > 0:
             self._due_ms -= elapsed
-        elif module_busy:
-            self.heap = self._collect()
-            self._due_ms = _COLLECT_MS
+        elif module_busy and not self._is_swept:
+            self._port.sweep()
+            self._is_swept = True
+        elif module_busy:  # counting takes 7 ms, for which the shortest cycle has no room as well
+            self.heap = self._port.used_heap()
+            self._due_ms, self._is_swept = _COLLECT_MS, False
 
     def make_room(self) -> None:
         """Before code is loaded, or the door is made again. The heap is never compacted, so what
         is made amid garbage cuts it into pieces that are too small for a buffer."""
-        self.heap = self._collect()
+        self.heap = self._port.collect()

@@ -160,6 +160,9 @@ class Port:
 
     def collect(self) -> int:
         gc.collect()
+        return self.used_heap()
+
+    def used_heap(self) -> int:
         return gc.mem_alloc()  # type: ignore[attr-defined]
 
     def free_heap(self) -> int:

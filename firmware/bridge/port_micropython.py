@@ -152,6 +152,9 @@ class Port:
 
     def collect(self) -> int:
         gc.collect()
+        return self.used_heap()
+
+    def used_heap(self) -> int:
         return gc.mem_alloc()
 
     def free_heap(self) -> int:

@@ -29,7 +29,7 @@ class Supervisor:
     def __init__(self, port: "Port") -> None:
         self._port = port
         self._console = Console(port)
-        self._collector = Collector(port.collect)
+        self._collector = Collector(port)
         self._log = Log(port.ticks_ms)  # outlives the door's restarts
         self._requests = Requests(port, self._console, self._collector, self._log)
         self._presence = Presence(self._console)  # so does this, or a held tag would be sent again

@@ -183,6 +183,9 @@ class HostPort:
 
     sweep = collect
 
+    def used_heap(self) -> int:
+        return 0
+
     def free_heap(self) -> int:
         return _FREE_HEAP
 
