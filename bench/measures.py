@@ -110,8 +110,16 @@ def latency(runtime: str) -> Iterator[Figure]:
             assert len(rig.present(tag)) == 1
         worst = max(_latency_ms(rig, frame) for frame in rig.controller.frames)
         yield Figure(f"{name}: last byte to first pulse, worst of 12, ms", round(worst, 2), 3)
-        yield Figure(f"{name}: heap, bytes", _heap(rig))
         yield Figure(f"{name}: unused windows", rig.module.unused_windows - unused, 0)
+        yield Figure(f"{name}: heap, bytes", _heap(rig))
+        if not listed:
+            unused = rig.module.unused_windows
+            for _ in range(10):
+                rig.request("status")
+                rig.run(137)  # which is in step with no cycle
+            yield Figure(
+                "unused windows over 10 status requests", rig.module.unused_windows - unused
+            )
 
 
 def everything(runtime: str) -> Iterator[Figure]:

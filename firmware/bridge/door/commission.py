@@ -20,8 +20,6 @@ if TYPE_CHECKING:
 
 _KINDS = ("card", "pin", "face", "tag")
 _ID_SIZES = (4, 5, 7, 16)
-_TEST_LENGTHS = (23, 21, 19, 17, 15)  # which no format in the catalogue has
-_SIGNALS = ("tamper_frame", "tamper_clear_frame", "alive_frame")
 _REFUSALS = {
     HELD: "the controller has its hold line active",
     FULL: "too many credentials are waiting for the wire",
@@ -85,9 +83,9 @@ class Commission:
         """Send a test frame, or show an output, or neither. Always gives the inputs' states."""
         fields: dict[str, Any] = {}
         if "frame" in request:
-            if self._settings["output"] != "wiegand":
-                raise ValueError("a test frame needs the Wiegand output")
-            fields["bits"] = _test_frame(request["frame"], self._settings)
+            from . import trial_frame
+
+            fields["bits"] = trial_frame.bits(request["frame"], self._settings)
             self._offer(Credential(SIGNAL, "test", fields["bits"]))
         if "line" in request:
             self._panel.show(request["line"])
@@ -100,20 +98,6 @@ class Commission:
         outcome = self._door.offer(credential)
         if outcome in _REFUSALS:
             raise ValueError(_REFUSALS[outcome])
-
-
-def _test_frame(line: object, settings: "dict[str, Any]") -> str:
-    """Pulses on one line only, and as many as nothing else that this bridge sends. A controller
-    that pads or cuts it still gets all zeros or all ones, as a blank tag's ID would be."""
-    if line not in ("d0", "d1"):
-        raise ValueError("frame must be d0 or d1")
-    taken = [len(settings[name] or "") for name in _SIGNALS]
-    if settings["template"]:
-        from wiegand import template
-
-        taken.append(len(template.letters(settings["template"]["data"])))
-    length = next(length for length in _TEST_LENGTHS if length not in taken)
-    return ("0" if line == "d0" else "1") * length
 
 
 def _credential(request: "dict[str, Any]") -> Credential:
