@@ -1,5 +1,6 @@
 import json
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any
 
 import click
@@ -52,7 +53,7 @@ def identify(
     found, advice = finder.find(list(zip(texts, shown, strict=True)), bool(labels))
     matches = [m | {"command": assignments.command_for(m["config"])} for m in found]
     listed = matches if show_all else matches[:_SHOWN]
-    lines = [line for match in listed for line in _answer(match, texts)]
+    lines = [line for pair in pairwise([{}, *listed]) for line in _answer(*pair, texts)]
     if len(listed) < len(matches):
         lines.append(f"And {len(matches) - len(listed)} rarer ones: add a second tag, or --all.")
     lines += ["", "The line under an answer applies it, and keeps the bridge's other settings."]
@@ -60,11 +61,12 @@ def identify(
     output.report(as_json, {"matches": matches}, lines if matches else advice)
 
 
-def _answer(match: dict[str, Any], texts: tuple[str, ...]) -> Iterator[str]:
+def _answer(above: dict[str, Any], match: dict[str, Any], texts: tuple[str, ...]) -> Iterator[str]:
+    """How a tag was read is said again only where it differs from the answer above."""
     yield f"{json.dumps(match['config'])}  {match['bits']} bits: {match['reason']}"
     yield f"  {match['command']}"
     for text, reading in zip(texts, match["read_as"], strict=True):
-        if reading["note"]:
-            yield f"  It fits with {text.strip()} read as {reading['note']}."
+        if reading["note"] and match["read_as"] != above.get("read_as"):
+            yield f"  From here on, {text.strip()} is read as {reading['note']}."
     if match["unproven"]:
         yield f"  Unproven: {match['doubt']}."
