@@ -37,6 +37,7 @@ bench: install
 soak: install
 	$(BIN)/python -m rwdbridge.sim.soak
 	$(BIN)/python -m rwdbridge.sim.bus_soak
+	$(BIN)/python -m rwdbridge.sim.memory_soak
 
 schematic: .venv/has-dev
 	$(BIN)/python docs/schematic.py
