@@ -24,7 +24,7 @@ _KEY = Random(0).randbytes(16)
 # The credential, and the least card number that it is given
 MODES = {"page": ("page", 1), "signed": ("signed", 1), "signed, long": ("signed", 1 << 16)}
 _RATES = (0, 0.001, 0.003, 0.01)
-_DELAYS_MS = (50, 100, 200)
+_DELAYS_MS = (50, 100, 250)
 _LOST_MS = 4000
 
 
