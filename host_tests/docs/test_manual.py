@@ -56,7 +56,10 @@ def test_every_link_leads_somewhere():
             target = (path.parent / file).resolve() if file else path
             assert target.exists(), (path.name, file)
             headings = re.findall("^#+ (.*)", PAGES.get(target, ""), re.MULTILINE)
-            assert anchor in ["", *(h.lower().replace("'", "").replace(" ", "-") for h in headings)]
+            assert anchor in [
+                "",
+                *(re.sub("[',]", "", h.lower()).replace(" ", "-") for h in headings),
+            ]
 
 
 def test_the_examples_of_settings_and_commands_are_accepted(run):

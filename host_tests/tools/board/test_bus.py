@@ -120,7 +120,8 @@ def test_pairing_from_the_command(run):
 def test_settings_and_a_key_turn_a_wiegand_bridge_into_an_osdp_one(run, tmp_path):
     (tmp_path / "k").write_text(KEY.hex())
     with bridge() as rig, served(rig) as port:
-        assert run("config", "set", "output=osdp", "osdp_baud=19200", "--port", port).status == 0
+        changed = run("config", "set", "output=osdp", "osdp_baud=19200", "--port", port)
+        assert changed.status == 0 and "no OSDP key" in changed.err
         facts = run("flash", "--settings-only", "--osdp-key=k", "--json", "--port", port).json[
             "osdp"
         ]

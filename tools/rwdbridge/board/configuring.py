@@ -9,7 +9,7 @@ from bridge import CONFIG_FILE, settings
 from .. import assignments
 from ..config import Config
 from ..errors import UserError
-from . import targets
+from . import doctor, targets
 from .client import Client
 
 _CURE = "Send whole settings with `rwdbridge flash --settings-only --config FILE`."
@@ -49,7 +49,8 @@ def change(client: Client, words: Iterable[str]) -> Change:
     targets.require_key(target, new, {})
     target.write(targets.plan(target, new, None, False), lambda done: None)
     if isinstance(target, targets.Console):
-        notes = _if_halted(client.ask("status"))
+        status = client.ask("status")
+        notes = _if_halted(status) or doctor.after_writing(status)
     else:
         notes = ["CircuitPython now reloads the bridge, which empties its log."]
     return Change(new, _differences(old, new), notes)

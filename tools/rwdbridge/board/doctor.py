@@ -166,6 +166,12 @@ def _of_memory(status: dict[str, Any]) -> list[Finding]:
     return found
 
 
+def after_writing(status: dict[str, Any]) -> list[str]:
+    """What keeps a bridge from working with the files that it has just been given."""
+    found = [f for f in examine(status) if f.name in (*status["faults"], "no_key")]
+    return [f"{finding.what} {finding.cure}" for finding in found]
+
+
 def examine_fully(client: Client, status: dict[str, Any]) -> list[Finding]:
     """Also what takes more requests to learn. Listening to a bus can take 13 s."""
     found = examine({key: value for key, value in status.items() if key != "osdp"})

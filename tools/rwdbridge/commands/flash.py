@@ -78,9 +78,8 @@ def flash(
         keys=keys,
     )
     status = flashing.flash(board, job, port)
-    problems = [f for f in doctor.examine(status) if f.name in status["faults"]]
     lines = [f"The bridge answers: {doctor.summary(status)}"]
-    output.report(as_json, status, lines + [f"{f.what} {f.cure}" for f in problems])
+    output.report(as_json, status, lines + doctor.after_writing(status))
     if "format" not in status:
         raise UserError(f"the bridge is halted: {' '.join(status['detail'].split())}")
 
