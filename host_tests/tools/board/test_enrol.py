@@ -169,8 +169,8 @@ def test_a_reset_in_mid_write_is_paused_again(run, desk):
         ("hitag1", {"credential": "page"}, (), "credential page"),
         ("hitag1", {}, ("--count", 2), "card must be from 0 to 65535"),
         ("hitag1", {}, ("--tag", OTHER, "--wait", 0), f"{OTHER} was not shown"),
-        ("hitag1", {}, ("--csv", "k"), "another file"),
-        ("hitag1", {}, ("--csv", "nowhere/list.csv"), "nowhere"),
+        ("hitag1", {}, ("--register", "k"), "another file"),
+        ("hitag1", {}, ("--register", "nowhere/list.csv"), "nowhere"),
     ],
 )
 def test_what_cannot_work_is_refused_before_any_write(run, desk, kind, settings, more, cause):

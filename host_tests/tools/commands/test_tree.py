@@ -70,7 +70,8 @@ def test_an_option_has_the_same_spellings_and_kind_of_value_everywhere():
         for option in options_of(path):
             is_choice = isinstance(option.type, click.Choice)
             value = option.make_metavar(click.Context(TREE[path])) if not is_choice else "choice"
-            kinds[option.opts[0]].add((*option.opts, option.is_flag or value))
+            for name in option.opts:
+                kinds[name].add((*option.opts, option.is_flag or value))
     assert {name: found for name, found in kinds.items() if len(found) > 1} == {}
 
 

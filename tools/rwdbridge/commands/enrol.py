@@ -50,7 +50,6 @@ _ASSUMED = (
 )
 @click.option(
     "--register",
-    "--csv",  # its first name, which in `log` is a flag
     "csv_file",
     type=click.Path(dir_okay=False, path_type=Path),
     default="enrolled.csv",

@@ -15,7 +15,7 @@ from . import headings, members, spelling, table
 # Not send_card: in an allow list, that would go on winning over a tag that is enrolled again.
 _COLUMNS = ["tag", "name", "facility", "card", "enrolled"]
 _NEEDED = ("tag", "facility", "card")
-_CURE = "Give --csv another file."
+_CURE = "Give --register another file."
 _THOUSANDS = re.compile(r"[.,'\s](?=\d{3}(?![\dEe]))")
 _ZIP = b"PK\x03\x04"
 
