@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from bridge.credential import KEYS
 from wiegand import MAX_BITS, catalogue
 from wiegand.encoder import key_burst
 from wiegand.layout import Layout
@@ -26,7 +27,6 @@ _COMMONEST = [
     "actatek40",
 ]
 _MOST_LOST_ZEROS = 12
-_KEYS = "0123456789*#ABCD"
 
 
 def layouts() -> list[Layout]:
@@ -126,7 +126,7 @@ def _key_presses(frame: str) -> list[dict[str, Any]]:
     bits = len(frame)
     return [
         {"format": f"{bits}bit", "checked": bits == 8, "frame": frame, "fields": {"key": key}}
-        for code, key in enumerate(_KEYS)
+        for code, key in enumerate(KEYS)
         if bits in (4, 8) and key_burst(code, bits) == frame
     ]
 
