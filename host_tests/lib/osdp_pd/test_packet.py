@@ -107,6 +107,16 @@ def test_a_bad_check_gets_nak_1_and_the_repeat_is_obeyed():
     assert joined.clear(command) == ACK
 
 
+def test_the_count_of_bad_checks_fades_once_the_line_is_clean():
+    joined = in_session()
+    for _ in range(3):
+        joined.send(for_address(0, b"")[:-2] + b"xx")
+    assert joined.device.bad_checks == 3
+    for left in (2, 1, 0, 0):
+        assert all(joined.ask(codes.POLL) == ACK for _ in range(100))
+        assert joined.device.bad_checks == left
+
+
 def test_in_a_session_a_spoilt_packet_gets_silence_and_the_session_goes_on():
     joined = in_session()
     command = joined.acu.command(codes.POLL)
