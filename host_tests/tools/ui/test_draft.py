@@ -140,3 +140,12 @@ def test_settings_that_were_not_read_are_no_backup(serve):
     site.cable.is_out = True
     for route in ("config", "uf2"):
         assert "was lost" in site.post(route, form=site.post("start")["form"])["error"]
+
+
+@pytest.mark.parametrize(
+    ("form", "is_told"), [({"output": "osdp"}, True), ({"facility": "7"}, False)]
+)
+def test_saving_says_when_the_simulated_controller_cannot_follow(serve, form, is_told):
+    site = serve()
+    message = site.post("save", form=form, stored=site.post("start")["stored"])["message"]
+    assert message.startswith("Saved.") and ("other output" in message) == is_told

@@ -31,3 +31,19 @@ def test_no_frame_is_drawn_from_a_number_that_tells_too_little(serve):
         "more of the ID"
         in serve().post("preview", form={"format": "h10306"}, tag="083,39604")["error"]
     )
+
+
+@pytest.mark.parametrize(
+    ("typed", "other", "frame_has"),
+    [
+        ("0002821060", "0002821060 043,03012", "facility 43, card 3012"),
+        ("05479092", "083,39604", "facility 83, card 39604"),
+    ],
+)
+def test_the_picture_says_how_it_read_digits_that_could_be_either(serve, typed, other, frame_has):
+    site = serve()
+    note = site.post("preview", form={}, tag=typed)["note"]
+    assert "read as an ID in hex" in note and note.endswith(f"type {other}.")
+    meant = site.post("preview", form={}, tag=other)
+    assert frame_has in meant["frames"][0]["shown"]
+    assert not meant["note"] and not site.post("preview", form={}, tag=f"0x{typed}")["note"]

@@ -293,3 +293,10 @@ def test_the_bridge_goes_away_and_comes_back(serve, visit):
     expect(field(page, "Fixed facility code")).to_have_value("8")
     expect(page.locator("#lost")).to_be_empty()
     assert json.loads(downloaded(page, "Download config.json")) == {"facility": 8, "buzzer_ms": 0}
+
+
+def test_a_printed_number_that_is_tried_as_an_id_is_pointed_out(serve, visit):
+    page = visit(serve(), "Settings")
+    field(page, "Try it with this tag").fill("0002821060")
+    sees(page, "For that tag, type 0002821060 043,03012.")
+    audit(page, "either")

@@ -70,7 +70,8 @@ class Api:
     def preview(self, body: Json) -> Json:
         try:
             config = _config(body)
-            sent = printed.readings(str(body["tag"]))[0].frames(config.encoder)
+            reading, *others = printed.readings(str(body["tag"]))
+            sent = reading.frames(config.encoder)
         except TemplateError as error:
             strings = body["form"]["template"]
             text = letters([strings["data"], *strings.get("parity", [])][error.string])
@@ -91,6 +92,7 @@ class Api:
         timing = "{pulse_us} µs pulses, {interval_us} µs apart".format(**config.values)
         return {
             "about": about,
+            "note": wording.of_reading(str(body["tag"]), reading, others),
             "frames": [{"bits": frame, "shown": frames.as_shown(layout, frame)} for frame in sent],
             "is_template": layout.name == "template",
             "roles": frames.roles(layout),
@@ -112,6 +114,7 @@ class Api:
             _store(client, targets.plan(targets.Console(client), config, None, False))
         which = "simulated bridge" if self._connection.rig else "bridge"
         message = f"Saved. The {which} has started again with these settings."
+        message += simulated.limits(self._connection, config)
         return {"message": message, "stored": config.data.hex()}
 
     def config(self, body: Json) -> bytes:

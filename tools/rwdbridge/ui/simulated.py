@@ -1,4 +1,4 @@
-"""Showing a tag to the simulated bridge."""
+"""Showing a tag to the simulated bridge, and what it cannot show."""
 
 from typing import Any
 
@@ -17,6 +17,17 @@ def demo_tag(given: dict[str, Any]) -> bytes:
         return scene.demo_tag(Config(given))
     except ValueError:
         return scene.DEMO_TAG
+
+
+def limits(connection: Connection, new: Config) -> str:
+    """The simulated controller stays as it began, so it would look like a fault of the door's."""
+    rig = connection.rig
+    if rig is None or new.values["output"] == rig.config.values["output"]:
+        return ""
+    return (
+        " The simulated controller still expects the other output, so no card reaches it. To see"
+        " these settings at work, download them and run `rwdbridge sim --config config.json`."
+    )
 
 
 def show(connection: Connection, uid: bytes | None) -> None:

@@ -5,7 +5,7 @@ from typing import Any
 
 from ..board.doctor import Finding
 from ..board.events import Event, Narrator
-from ..numbers import tags
+from ..numbers import printed, tags
 from . import labels
 
 RESULTS = {
@@ -82,6 +82,14 @@ def label_on(entry: bytes) -> str:
     """The numbers that are printed on a fob. Three bytes do not tell the first of them."""
     ways = tags.spellings(entry.rjust(4, b"\0"))
     return f"{ways['10 digits'] * (len(entry) > 3)} {ways['facility,card']}".strip()
+
+
+def of_reading(text: str, taken: printed.Reading, others: list[printed.Reading]) -> str:
+    """For a tag that can be read in several ways: which was taken, and how to mean the next."""
+    if not others:
+        return ""
+    note = printed.note_on(text, taken, others[:1]).removeprefix("Note: ")
+    return f"{note} For that tag, type {label_on(others[0].known)}."
 
 
 def cure(text: str) -> str:

@@ -61,6 +61,9 @@ export const finding = ({ level, words, advice }) => h(`p.notice.${level}`, h("b
 
 export const sentence = (text) => text.replace(/^[a-z]+ /, (word) => word[0].toUpperCase() + word.slice(1)).replace(/([\w)”"`])$/, "$1.");
 
+// An ID for a field, where digits alone could be a printed number.
+export const asTyped = (id) => (/^\d+$/.test(id) ? `0x${id}` : id);
+
 export const count = (number, noun) => `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
 
 export function when(iso) {

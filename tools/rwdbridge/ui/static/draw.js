@@ -22,7 +22,7 @@ function wave(bits, line) {
 }
 
 // Without `timing` there are no pulses, as in OSDP.
-export function preview({ about, frames, roles = [], parity, timing, is_template: isTemplate }) {
+export function preview({ about, note, frames, roles = [], parity, timing, is_template: isTemplate }) {
   const pictures = frames.flatMap(({ bits, shown }) => [
     h("p.shown", isTemplate ? "The frame holds " : "The controller shows ", h("b", shown)),
     h("div.scroll", { tabIndex: 0, role: "img", ariaLabel: `The frame ${bits}` },
@@ -32,7 +32,7 @@ export function preview({ about, frames, roles = [], parity, timing, is_template
       timing && [wave(bits, "0"), wave(bits, "1")]),
   ]);
   const legend = [...new Set(roles)].map((role) => cell(role.replace("_", " "), role));
-  return [...pictures, h("p.legend", legend), h("p.hint", timing ? `${about}. ${timing}.` : about)];
+  return [note && h("p.notice.warning", note), ...pictures, h("p.legend", legend), h("p.hint", timing ? `${about}. ${timing}.` : about)];
 }
 
 // A template string with its offending letter marked; past the end, a gap.

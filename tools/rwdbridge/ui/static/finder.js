@@ -1,7 +1,7 @@
 // Finds the format from tags and the numbers that the old system shows for them.
 
 import { call, on } from "./bridge.js";
-import { button, field, fill, h, input, outcome, tick } from "./dom.js";
+import { asTyped, button, field, fill, h, input, outcome, tick } from "./dom.js";
 import { edit } from "./draft.js";
 
 const FIRST_ANSWERS = 3;
@@ -47,7 +47,7 @@ export function finder(applied) {
     const tag = events.findLast(({ kind }) => kind === "tag")?.tag;
     const [id, shown] = inputs().at(-1);
     if (!tag || printed.checked || (id.value && shown.value) || document.activeElement === shown) return;
-    id.value = /^\d+$/.test(tag) ? `0x${tag}` : tag; // digits alone could be a printed number
+    id.value = asTyped(tag);
   });
   addPair();
   return h("form", { onsubmit: result.of(find) },

@@ -1,7 +1,7 @@
 // The format's settings and template, with the frame that they give for a tag.
 
 import { call, live, on } from "./bridge.js";
-import { button, field, fill, fillIfChanged, h, input, sentence, setValue } from "./dom.js";
+import { asTyped, button, field, fill, fillIfChanged, h, input, sentence, setValue } from "./dom.js";
 import { draft, edit, form } from "./draft.js";
 import { marked, preview } from "./draw.js";
 import { follow, mistake, settingField } from "./fields.js";
@@ -61,7 +61,7 @@ export function formatEditor(names) {
     if (live.last_tag && live.last_tag !== lastTag) tryTag((lastTag = live.last_tag));
   });
   function tryTag(id) {
-    tag.value = id;
+    tag.value = asTyped(id);
     refresh();
   }
   tag.oninput = refresh;

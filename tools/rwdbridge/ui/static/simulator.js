@@ -8,7 +8,7 @@ export function showTagForm() {
   const [tag, result] = [input({ value: draft.start.demo_tag }), outcome()];
   const onsubmit = result.of(async () => void (await call("show", { tag: tag.value })));
   const element = h("form", { onsubmit, hidden: true },
-    h("div.row", field("A tag for the simulated bridge", tag), needs(h("button", "Show it"))),
+    h("div.row", field("A tag's ID in hex, for the simulated bridge", tag), needs(h("button", "Show it"))),
     result.element);
   on("live", () => (element.hidden = !live.simulated));
   on("saved", () => (tag.value = draft.start.demo_tag));
