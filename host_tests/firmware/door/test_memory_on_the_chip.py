@@ -1,12 +1,14 @@
 """Each runtime's own AES and numbers."""
 
+from pathlib import Path
+
 import pytest
 
 from rwdbridge.config import Config
 from rwdbridge.image.files import RUNTIMES
 from rwdbridge.sim.models.processor import Processor
 from rwdbridge.sim.rig import Rig
-from support import SITE_FILES, enrolled, holding, only, signed_pages, wrap
+from support import SITE_FILES, SITE_KEY, enrolled, holding, only, served, signed_pages, tag, wrap
 
 UID = "5E81C6D3"
 SETTINGS = {"format": "h10306", "tag_type": "hitag2", "repeat_ms": 0}
@@ -40,6 +42,31 @@ def test_a_signed_tag_is_sent_and_a_forged_one_is_not(door):
         door.present(holding("0A17395C", "hitag2", 4, signed_pages(bytes.fromhex(UID), 1, 2))) == []
     )
     assert [event["reason"] for event in door.events("denial")] == ["bad_signature"]
+
+
+@only(*RUNTIMES)
+def test_a_hitag_1_is_enrolled_and_counts_only_when_it_is_shown_again(run, engine):
+    Path("k").write_text(SITE_KEY.hex())
+    config, shown = Config({"format": "h10306", "credential": "signed"}), tag(UID, "hitag1")
+    with Rig(engine, config, Processor("qt", "hitag1"), keys=SITE_FILES).boot() as rig:
+        rig.module.processor.eeprom[0] = 0  # no polling delay
+        rig.module.tag = shown
+        with served(rig) as port:
+            number = ("--facility", 0xE753, "--card", 0x9AB4)
+            assert run("enrol", "--site-key=k", *number, "--port", port).status == 0
+        assert shown.pages[16:19] == signed_pages(shown.uid, 0xE753, 0x9AB4)
+        rig.run(300)
+        rig.module.tag = None
+        rig.settle()
+        assert not rig.frames and rig.present(shown) == [FRAME]
+
+
+@only(*RUNTIMES)
+def test_a_mifare_block_is_sent(engine):
+    config = Config(SETTINGS | {"credential": "page", "tag_type": "mifare"})
+    with Rig(engine, config, Processor("mifare")).boot() as rig:
+        assert rig.present(holding(UID, "mifare", 1, [bytes.fromhex("E7539AB4")])) == [FRAME]
+        assert not rig.events("fault") and not rig.module.outside_window
 
 
 @only(*RUNTIMES)

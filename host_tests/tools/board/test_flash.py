@@ -13,7 +13,19 @@ from rwdbridge.config import Config
 from rwdbridge.image import files, uf2
 from rwdbridge.people import allowlist
 from rwdbridge.sim.rig import Rig
-from support import ALICE, BOB, RELEASED, ROOT, h10301, mounted, only, served, tool, watch
+from support import (
+    ALICE,
+    BOB,
+    RELEASED,
+    ROOT,
+    SITE_FILES,
+    h10301,
+    mounted,
+    only,
+    served,
+    tool,
+    watch,
+)
 
 LIST = allowlist.pack({ALICE.uid})
 BOOTSEL = {"INFO_UF2.TXT": b"UF2 Bootloader v3.0\nModel: Raspberry Pi RP2\nBoard-ID: RPI-RP2\n"}
@@ -155,7 +167,9 @@ def first_release(tmp_path):
 @only("micropython")
 def test_a_running_first_release_is_upgraded_and_keeps_its_files(run, first_release, engine):
     assert "bridge/door.mpy" in first_release
-    board = dict.fromkeys(files.firmware(engine)) | first_release
+    names = ("osdp.key", "kept.key", "kept.place", "kept.runs")  # as a later upgrade will meet
+    secrets = SITE_FILES | {name: (RELEASED / "../0.2.0" / name).read_bytes() for name in names}
+    board = dict.fromkeys(files.firmware(engine)) | first_release | secrets
     with Rig(engine, changed=board).boot() as rig:
         assert rig.events("ready")
         with served(rig) as port:
@@ -163,7 +177,7 @@ def test_a_running_first_release_is_upgraded_and_keeps_its_files(run, first_rele
         assert rig.present(ALICE) == [h10301(7, 39604)] and rig.present(BOB) == []
         disk = mounted(rig.engine.chip)
     paths = [f"{at}/{name}".lstrip("/") for at, _, names in disk.walk("/") for name in names]
-    kept = {name: first_release[name] for name in ("config.json", "allow.bin")}
+    kept = {name: first_release[name] for name in ("config.json", "allow.bin")} | secrets
     assert {path: disk.open(path, "rb").read() for path in paths} == files.firmware(engine) | kept
 
 
