@@ -69,7 +69,11 @@ def survive(rig, name, lengths):
     [("unplugged", "no_cts"), ("no reply", "no_reply"), ("antenna flag", "antenna")],
 )
 def test_a_fault_and_its_recovery_are_reported_and_a_held_tag_is_not_sent_again(rig, name, fault):
+    rig.module.tag = None
+    rig.settle()
+    rig.controller.frames.clear()
     rig.module.tag = BOB
+    assert rig.run_until(lambda: rig.frames, 4000)  # the bridge may still be starting
     rig.run(500)
     frames, faults, recoveries = rig.frames, len(rig.events("fault")), len(rig.events("recovery"))
     with FAULTS[name](rig.module, Random(1)):
