@@ -43,7 +43,7 @@ def check(
     if not path or file and allow_file:
         raise click.UsageError("give the list's FILE once", click.get_current_context())
     config = Config.load(config_file).changed(format=name)
-    admitted, notes, rows, clashes = source_of(path).survey(config)
+    admitted, notes, rows, clashes, _ = source_of(path).survey(config)
     try:
         listfile.pack(admitted)
     except UserError as error:

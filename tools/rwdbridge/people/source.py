@@ -30,6 +30,7 @@ class Survey(NamedTuple):
     notes: list[str]
     rows: dict[bytes, int]
     clashes: list[review.Clash]
+    left_out: list[tuple[int, str, str]]  # each tag's row, the name there, and the reason
 
 
 @dataclass
@@ -62,11 +63,15 @@ class Source:
 
     def read(self, config: Config) -> Reading:
         """For a bridge with these settings."""
-        people, notes, rows, clashes = self.survey(config)
+        return self.sum_up(self.survey(config), config)
+
+    def sum_up(self, survey: Survey, config: Config) -> Reading:
+        people, notes = survey.people, [*survey.notes]
         if not people:
             notes.append(f"Note: {self.path} has no tags, and an empty list admits nobody.")
         notes += config.list_warnings(member.facility for member in people.values())
-        return Reading(people, notes + review.on_clashes(clashes, rows, config.encoder))
+        notes += review.on_clashes(survey.clashes, survey.rows, config.encoder)
+        return Reading(people, notes)
 
     def survey(self, config: Config) -> Survey:
         with self._errors():
@@ -97,15 +102,9 @@ class Source:
                 f'"{accented}" is misspelt, save it as UTF-8 or give --encoding.'
             )
         rows = {entry: holder.row for entry, holder in roster.admitted.items()}
-        return Survey(people, notes, rows, clashes)
-
-    def left_out(self, config: Config) -> list[tuple[int, str, str]]:
-        """For each tag that is not admitted: its row, the name there, and the reason."""
-        with self._errors():
-            found, columns, gate = self._open()
-            dropped = Roster(found, columns, gate, self._reader(config), self.names).dropped
         cells = dict(found.rows)
-        return [(row, columns.name(cells[row]), why) for row, why in sorted(dropped)]
+        left_out = [(row, columns.name(cells[row]), why) for row, why in sorted(roster.dropped)]
+        return Survey(people, notes, rows, clashes, left_out)
 
     def _open(self) -> tuple[table.Table, Columns, Gate]:
         found = table.load(self.path, self.columns, self.encoding, self.sheet)

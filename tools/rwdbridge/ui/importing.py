@@ -124,12 +124,12 @@ def _read(
         source = Source(Path(folder) / "list", **how)
         source.path.write_bytes(data)
         try:
-            admitted, notes = source.read(config)
+            survey = source.survey(config)
         except UserError as error:
             raise UserError(str(error).replace(str(source.path), name)) from None
-        left_out = source.left_out(config)
+    admitted, notes = source.sum_up(survey, config)
     notes = [note.replace(str(source.path), name) for note in notes]
-    return admitted, notes, left_out
+    return admitted, notes, survey.left_out
 
 
 def _differences(stored: bytes | None, new: People, config: Config) -> Json:
