@@ -6,12 +6,12 @@ from random import Random
 from statistics import mean
 from typing import Any, NamedTuple
 
-from bridge import signed
-from bridge.cmac import Cmac
-from rwdbridge import crypto, keys
+from rwdbridge import keys
 from rwdbridge.config import Config
 from rwdbridge.image import files
 from rwdbridge.people import allowlist
+from rwdbridge.signing import Signer
+from rwdbridge.sim.filled import fill
 from rwdbridge.sim.models.clock import VirtualClock
 from rwdbridge.sim.models.controller import Controller, Frame
 from rwdbridge.sim.models.module import BYTE_US, RF_US, Module
@@ -238,8 +238,7 @@ def memory(runtime: str) -> Iterator[Figure]:
         rig = Rig(runtime, config, Processor("qt", "hitag2"), keys=keys.on_board(site=key))
         yield Figure(f"{credential}: ready after, ms", round(rig.boot(20_000).now_ms))
         tag = Tag(bytes.fromhex("5E81C6D3"), "hitag2")
-        record = signed.record(Cmac(crypto, key), tag.uid, 83, 4711)
-        tag.pages[4:6] = record[:4], record[4:]
+        fill(tag, Signer(key, Config(), 83).pages(tag.uid, "hitag2", 4711))
         assert rig.present(tag)
         latency_ms = _latency_ms(rig, rig.controller.frames[0])
         yield Figure(f"{credential}: last byte to first pulse, ms", round(latency_ms, 2), 3)

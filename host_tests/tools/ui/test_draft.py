@@ -7,6 +7,7 @@ import pytest
 from bridge.console import log
 from bridge.settings import pins
 from bridge.settings.schema import SETTINGS
+from rwdbridge import assignments
 from rwdbridge.ui import draft, form, labels, wording
 from support import ADATIS, ALICE
 
@@ -110,7 +111,7 @@ def test_the_changes_are_in_words_and_a_default_is_no_change():
 
 
 def test_a_choice_among_numbers_is_saved_as_a_number(monkeypatch):
-    monkeypatch.setitem(form.DECLARED, "speed", ("choice", (9600, 19200)))
+    monkeypatch.setitem(assignments._KINDS, "speed", "choice")
     assert form.from_form({"speed": "19200"}) == {"speed": 19200}
 
 

@@ -15,6 +15,7 @@ import click
 from .. import keys
 from ..config import Config
 from ..signing import Signer
+from .filled import fill
 from .models import faults, field
 from .models.processor import Processor
 from .models.tags import Tag
@@ -39,8 +40,7 @@ def _tag(rig: Rig, mode: str, random: Random) -> tuple[Tag, str]:
     pages = {4: card.to_bytes(4)}
     if mode != "page":
         pages = Signer(_KEY, rig.config, 0).pages(tag.uid, "hitag2", card)
-    for page, data in pages.items():
-        tag.pages[page] = data
+    fill(tag, pages)
     return tag, f"{card:032b}"
 
 

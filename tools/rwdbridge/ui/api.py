@@ -82,7 +82,7 @@ class Api:
         layout = config.encoder.layout
         if layout is None:
             return {"frames": [], "about": "The output is off: no frames are sent."}
-        if config.values.get("credential", "id") != "id":
+        if config.values["credential"] != "id":
             return {"frames": [], "about": "The number is in the tag's memory, not in its ID."}
         if sent is None:
             return {"error": "these settings use more of the ID than a printed number tells"}
@@ -97,7 +97,7 @@ class Api:
             "is_template": layout.name == "template",
             "roles": frames.roles(layout),
             "parity": [{"bit": at, "covers": over} for at, _, over in frames.parity(layout)],
-            "timing": "" if config.values.get("output") == "osdp" else timing,
+            "timing": "" if config.values["output"] == "osdp" else timing,
         }
 
     def identify(self, body: Json) -> Json:

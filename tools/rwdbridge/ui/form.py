@@ -85,14 +85,8 @@ def from_form(form: Form) -> dict[str, Any]:
         elif name.startswith("pins."):
             parts.append(f"{name}={value}")
         elif text := str(value).strip():
-            given[name] = _value(name, text)
+            given[name] = assignments.value_of(name, text)
     return assignments.apply(given, parts)
-
-
-def _value(name: str, text: str) -> Any:
-    kind, limits = DECLARED.get(name, ("", ()))
-    offered = {str(choice): choice for choice in limits} if kind == "choice" else {}
-    return offered[text] if text in offered else assignments.value_of(name, text)
 
 
 def changes_for(answer: dict[str, Any]) -> Form:

@@ -131,7 +131,7 @@ def _sent(entry: bytes, member: Member, config: Config | None) -> str:
     with suppress(ValueError):  # the door sends nothing for it either
         if member.card is not None:
             sent = members.frames(config.encoder, entry, member)
-        elif config.values.get("credential", "id") == "id":
+        elif config.values["credential"] == "id":
             sent = Reading(entry, "hex" if len(entry) > 4 else "printed").frames(config.encoder)
     return " then ".join(frames.in_words(frames.unpack(layout, frame)) for frame in sent or [])
 
