@@ -25,6 +25,16 @@ _KINDS = ("card", "pin", "face", "tag")
 _ID_SIZES = (4, 5, 7, 16)
 _TEST_FRAME_BITS = (23, 21, 19, 17, 15)  # No format in the catalogue has one of these lengths.
 _STATUS_FRAMES = ("tamper_frame", "tamper_clear_frame", "alive_frame")
+_STATUS_SETTINGS = (
+    "name",
+    "board",
+    "input",
+    "format",
+    "tag_type",
+    "credential",
+    "polling_ms",
+    "has_site_key",
+)
 _LISTENER_MODULES = (
     "wiegand.framer",
     "bridge.diagnostics.spare",
@@ -85,8 +95,7 @@ class Handlers:
         return self._listener.serve(request)
 
     def status(self) -> "dict[str, Any]":
-        names = ("board", "format", "tag_type", "credential", "polling_ms", "has_site_key")
-        fields = {name: self._settings[name] for name in names}
+        fields = {name: self._settings[name] for name in _STATUS_SETTINGS}
         fields.update(self._input.status())
         fields.update(self._door.status())
         fields.update(self._output.status())

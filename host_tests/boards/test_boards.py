@@ -26,7 +26,11 @@ def test_the_pins_exist_are_free_and_belong_to_their_peripherals(name):
     pins, free = board["pins"], set(board["gpios"])
     assert free <= set(range(30)) - set(map(int, board["reserved"]))
     assert set(pins) <= set(LINES) and set(pins.values()) <= free
-    assert len(set(pins.values())) == len(pins)
+    # A small board lends a Wiegand reader the pins of the module, or of the keypad.
+    lent = {"feather_rp2040": ("tx", "rx"), "xiao_rp2040": ("sda", "scl")}.get(name, ())
+    for left_out in (("in_d0", "in_d1"), lent):
+        together = [gpio for line, gpio in pins.items() if line not in left_out]
+        assert len(set(together)) == len(together)
     values = Config({"board": name, "keypad": "3x4"}).values
     assert pins["tx"] in UARTS[values["uart"]][0] and pins["rx"] in UARTS[values["uart"]][1]
     assert pins["sda"] in BUSES[values["i2c"]][0] and pins["scl"] in BUSES[values["i2c"]][1]
@@ -36,7 +40,7 @@ def test_the_pins_exist_are_free_and_belong_to_their_peripherals(name):
 
 
 def test_the_check_takes_exactly_the_datasheets_uart_pairs():
-    others = {"cts": 2, "d0": 3, "d1": 6} | dict.fromkeys(list(LINES)[5:11])
+    others = {"cts": 2, "d0": 3, "d1": 6} | dict.fromkeys(list(LINES)[7:13])
     found = set()
     for tx, rx in ((tx, rx) for tx in range(30) for rx in range(1, 30, 2)):
         try:

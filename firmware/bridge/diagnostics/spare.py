@@ -10,13 +10,14 @@ if TYPE_CHECKING:
 
 _GPIOS = const(30)
 _KEPT_FOR_RS485 = (3, 8, 9)
+_NOT_WIRED = ("rs485_tx", "rs485_rx", "rs485_de", "in_d0", "in_d1")
 
 
 def free(board: "dict[str, Any]", pins: "dict[str, Pin]") -> list[int]:
     """The GPIOs that may be used by default, best first. A line that is switched off may still be
     wired to its default pin, so those pins come last."""
     taken = [pin.gpio for pin in pins.values()] + list(_KEPT_FOR_RS485)
-    named = [gpio for line, gpio in board["pins"].items() if not line.startswith("rs485")]
+    named = [gpio for line, gpio in board["pins"].items() if line not in _NOT_WIRED]
     gpios = [gpio for gpio in board["gpios"] if gpio not in taken]
     return sorted(gpios, key=lambda gpio: (gpio in named, gpio))
 

@@ -2,8 +2,14 @@
 
 HELP = {
     "version": "The version of this file's format.",
+    "name": "What people call this door. Commands and the web page show it.",
     "board": "The board, which gives the default pins.",
     "pins": "Other GPIOs or polarities for single lines.",
+    "input": (
+        "The reader. rdm6300 is a serial one that repeats a tag's ID while the tag is there, and "
+        "id12 one that sends it once."
+    ),
+    "input_format": "The one format that a Wiegand reader may send. listen finds it.",
     "tag_type": "The tags to read. auto takes the module as it is set; hitag1 is also Hitag S.",
     "format": "A catalogue name, rwdN, or template.",
     "template": "The ADATIS data and parity strings.",
@@ -36,7 +42,7 @@ HELP = {
     "buzzer_ms": "The length of the beep after a credential is sent.",
     "tamper_frame": "Sent when the tamper switch opens.",
     "tamper_clear_frame": "Sent when the tamper switch closes again.",
-    "alive_frame": "Sent every alive_s while the module works.",
+    "alive_frame": "Sent every alive_s while the reader works.",
     "alive_s": "The time between two alive frames.",
     "keypad": "The key matrix on the PCF8574.",
     "keypad_mode": "A burst for each key, or a PIN in the card format at #.",

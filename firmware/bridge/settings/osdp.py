@@ -33,7 +33,7 @@ def check(settings: "dict[str, Any]") -> None:
         raise _refusal("format", "a controller would take its two frames for two cards", name)
     if name.startswith("rwd") and name[3:].isdigit() and int(name[3:]) < 4:
         raise _refusal("format", "it sends nothing", name)
-    if settings["board"] == "xiao_rp2040":
+    if settings["board"] == "xiao_rp2040" and settings["input"] != "wiegand":
         why = 'output "osdp" needs a second UART, and the XIAO brings out only one'
         raise refusal("needs", "output", why, "board")
     for line in WIEGAND_LINES:

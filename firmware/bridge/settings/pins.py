@@ -19,9 +19,11 @@ Pin = namedtuple("Pin", "gpio active")
 _Line = namedtuple("_Line", "active switch")
 
 LINES = {
-    "tx": _Line(None, ""),
-    "rx": _Line(None, ""),
-    "cts": _Line(None, ""),
+    "tx": _Line(None, "input"),
+    "rx": _Line(None, "input"),
+    "cts": _Line(None, "input"),
+    "in_d0": _Line(0, "input"),
+    "in_d1": _Line(0, "input"),
     "d0": _Line(1, ""),
     "d1": _Line(1, ""),
     "red": _Line(1, ""),
@@ -40,6 +42,13 @@ LINES = {
     "rs485_de": _Line(None, "output"),
 }
 WIEGAND_LINES = ("d0", "d1", "led_in", "beep_in", "hold_in")
+# A serial reader needs no wire on tx, but a UART claims both of its pins.
+INPUT_LINES = {
+    "microrwd": ("tx", "rx", "cts"),
+    "rdm6300": ("tx", "rx"),
+    "id12": ("tx", "rx"),
+    "wiegand": ("in_d0", "in_d1"),
+}
 _OPTIONAL = ("red", "green", "buzzer", "led_in", "beep_in", "hold_in", "override", "rs485_de")
 _OFF = (None, 0, "off", "wiegand")
 # With OSDP, these lines are in use without any setting, and are optional.
@@ -69,6 +78,8 @@ def resolve(settings: "dict[str, Any]", board: "dict[str, Any]") -> None:
     for line in sorted(LINES):
         switch, is_extra = LINES[line].switch, is_osdp and line in _OSDP_EXTRAS
         is_off = switch and settings[switch] in _OFF and not is_extra
+        if switch == "input":
+            is_off = line not in INPUT_LINES[settings["input"]]
         if is_off or (is_osdp and line in WIEGAND_LINES):
             if line in given:  # It is checked now, since it may be switched on later.
                 _choice(line, given[line], board)
@@ -84,10 +95,11 @@ def resolve(settings: "dict[str, Any]", board: "dict[str, Any]") -> None:
         users[gpio] = line
         pins[line] = Pin(gpio, active)
     settings["pins"] = pins
-    settings["uart"] = _peripheral(pins, "tx", "rx", 4, _uart_of)
+    if "rx" in pins:
+        settings["uart"] = _peripheral(pins, "tx", "rx", 4, _uart_of)
     if is_osdp:
         settings["rs485_uart"] = _peripheral(pins, "rs485_tx", "rs485_rx", 4, _uart_of)
-        if settings["rs485_uart"] == settings["uart"]:
+        if settings["rs485_uart"] == settings.get("uart"):
             why = "rs485_tx and rs485_rx need the UART that tx and rx are not on"
             raise _refusal("needs", "rs485_tx", why, "pins.tx")
     if "sda" in pins:

@@ -55,6 +55,13 @@ def check(given: "dict[str, Any]", boards_dir: str) -> "dict[str, Any]":
     for name, kind, limits, default in RULES:
         value = given.get(name, default)
         settings[name] = default if value is default else _value(name, kind, limits, value)
+    if settings["input"] != "wiegand" and settings["input_format"] != "h10301":
+        why = 'input_format needs input "wiegand"; leave it out for any other reader'
+        raise refusal("needs", "input_format", why, "input")
+    if settings["input"] != "microrwd":
+        from . import inputs
+
+        inputs.check(settings, given)
     if settings["output"] == "osdp":
         from . import osdp
 
@@ -77,11 +84,16 @@ def check(given: "dict[str, Any]", boards_dir: str) -> "dict[str, Any]":
 
 
 def encoder(settings: "dict[str, Any]") -> Encoder:
+    """For a Wiegand reader, this also adds `input_layout` to the settings."""
     name = settings["format"]
-    if settings["template"] is not None and name != "template":
+    if settings["template"] is not None and "template" not in (name, settings["input_format"]):
         why = f'there is a template, but the format is {name}; set it to "template"'
         raise refusal("needs", "template", why, "format")
     layout = _layout("format", settings)
+    if settings["input"] == "wiegand":
+        from . import inputs
+
+        settings["input_layout"] = inputs.check_format(_layout("input_format", settings))
     fixed = {field: settings[field] for field in FIXED_FIELDS if settings[field] is not None}
     if layout:
         _require_fit(layout, fixed)
@@ -157,7 +169,7 @@ def _strings(template: "dict[str, Any] | None") -> tuple[str, list[str]]:
 
 def _value(name: str, kind: str, limits: "Any", value: "Any") -> "Any":
     if type(value) is str:
-        value = value.strip().lower()
+        value = value.strip() if kind == "text" else value.strip().lower()
     if kind == "number":
         least, most = limits
         good = type(value) is int and least <= value <= most
@@ -171,6 +183,10 @@ def _value(name: str, kind: str, limits: "Any", value: "Any") -> "Any":
         good = type(value) is list and 0 < len(value) <= most + 1
         good = good and all(type(place) is int and least <= place <= most for place in value)
         rule = f"a list of places from {least} to {most}, such as [0, 3, 4]"
+    elif kind == "text":  # A board cannot join the two halves in which JSON writes an emoji.
+        good = type(value) is str and len(value) <= limits[1]
+        good = good and all(32 <= ord(one) < 127 or 160 <= ord(one) < 0xD800 for one in value)
+        rule = f"a line of up to {limits[1]} characters, without emoji"
     elif kind == "frame":
         value = value.replace(" ", "") if type(value) is str else value
         good = type(value) is str and 0 < len(value) <= MAX_BITS and not value.strip("01")

@@ -18,8 +18,11 @@ ANY_FIELD = (0, (1 << 128) - 1)  # The format's own field sets the real limit.
 # Each row has a setting's name, its kind, its limits or choices, and its default.
 RULES: "tuple[tuple[str, str, Any, Any], ...]" = (
     ("version", "number", (1, FORMAT_VERSION), 1),
+    ("name", "text", (0, 40), ""),
     ("board", "name", None, "pico"),
     ("pins", "object", None, {}),
+    ("input", "choice", ("microrwd", "rdm6300", "id12", "wiegand"), "microrwd"),
+    ("input_format", "name", None, "h10301"),
     ("tag_type", "choice", ("auto",) + TAG_TYPES, "auto"),
     ("format", "name", None, "h10301"),
     ("template", "object", None, None),

@@ -19,7 +19,7 @@ from . import checking
 
 # A wrong value here can stop a door from working, but lets nobody else in.
 HARMLESS = (
-    *("version", "pulse_us", "interval_us", "frame_gap_ms", "repeat_ms", "buzzer_ms"),
+    *("version", "name", "pulse_us", "interval_us", "frame_gap_ms", "repeat_ms", "buzzer_ms"),
     *("osdp_address", "osdp_baud", "keypad_address", "pin_timeout_s", "polling_ms"),
 )
 _UNKNOWN = "The present settings are damaged, so nothing shows whether the new ones are less safe."
@@ -81,6 +81,11 @@ def _credential(change: _Change) -> Risks:
         yield "credential", lost + now
     elif new == "page" and (name := change.first_of(*WATCHED[_credential])):
         yield name, "The number is read from another place, which others may be able to write."
+
+
+def _reader(change: _Change) -> Risks:
+    if name := change.first_of(*WATCHED[_reader]):
+        yield name, "Tags are read in another way, so a number may now stand for another tag."
 
 
 def _shared_numbers(change: _Change) -> Risks:
@@ -186,6 +191,7 @@ def _pins_typed(change: _Change) -> Risks:
 # Each rule, and the settings that it judges.
 WATCHED: dict[Callable[[_Change], Risks], tuple[str, ...]] = {
     _credential: ("credential", "credential_page", "tag_type", "mifare_key", "mifare_key_type"),
+    _reader: ("input", "input_format"),
     _shared_numbers: ("format", "template", "facility", "id_bytes", "byte_order"),
     _wrong_reads: ("confirm_reads",),
     _unlisted_tags: ("send_denied",),

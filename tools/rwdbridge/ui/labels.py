@@ -63,6 +63,9 @@ GROUPS = TAGS, FORMAT, CONTROLLER, DOOR, KEYPAD, SIGNALS, BOARD, OTHER = (
 )
 
 SETTINGS = {
+    "name": Label(DOOR, "Door name"),
+    "input": Label(TAGS, "Reader"),
+    "input_format": Label(TAGS, "The reader's format", (_is("input", "wiegand"),)),
     "tag_type": Label(TAGS, "Tag type"),
     "credential": Label(TAGS, "The number comes from"),
     "credential_page": Label(TAGS, "Page that holds the number", (_is_not("credential", "id"),)),
@@ -109,6 +112,8 @@ LINES = {
     "tx": Label(BOARD, "To the module's RX"),
     "rx": Label(BOARD, "From the module's TX"),
     "cts": Label(BOARD, "From the module's CTS"),
+    "in_d0": Label(BOARD, "From the reader's D0", (_is("input", "wiegand"),)),
+    "in_d1": Label(BOARD, "From the reader's D1", (_is("input", "wiegand"),)),
     "d0": Label(BOARD, "Wiegand D0", (_WIEGAND,)),
     "d1": Label(BOARD, "Wiegand D1", (_WIEGAND,)),
     "rs485_tx": Label(BOARD, "RS-485 transmit", (_OSDP,)),
