@@ -1,4 +1,4 @@
-"""The simulator: models of the module, its tags, the keypad and the controller, and two engines
+"""The simulator: models of the readers, their tags, the keypad and the controller, and two engines
 that run the firmware against them. `rig.Rig` wires it all together. A time is in microseconds
 unless its name gives another unit.
 

@@ -1,9 +1,10 @@
-"""A bridge on the bench: board, module, keypad and controller, wired as the settings say."""
+"""A bridge on the bench: board, reader, keypad and controller, wired as the settings say."""
 
 import json
 import os
 from collections import defaultdict
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from bridge import OSDP_KEY_FILE
@@ -12,20 +13,27 @@ from bridge.store.keys import parse as parse_key
 from ..config import Config
 from ..install import files, uf2
 from ..transport.client import parse_line
+from . import cards
 from .engines.engine import Engine
 from .engines.host import HostEngine
 from .models.controller import Controller, Frame
 from .models.keypad import KeypadModel
 from .models.module import Module
 from .models.processor import Processor
+from .models.serial_reader import REPEAT_US, SerialReader
 from .models.tags import Tag
+from .models.wiegand_reader import WiegandReader
 
 ENGINES = ("host", *files.RUNTIMES)
 _DATA_LINES = ("d0", "d1")
+_ANSWER_US = 100_000  # The bridge has dealt with a reader's frame this long after its end.
 
 
 class Rig:
     """A simulated bridge that runs only while one of these methods runs it.
+
+    `reader` is the model that the `input` setting names. It is also `module`, `serial` or
+    `wiegand`, and the other two of those do not exist.
 
     `changed` replaces files on the board; a value of None removes the file. `flash` replaces the
     whole flash. `uptime_ms` is the starting value of the board's clock. `slowdown` makes the CPU
@@ -66,12 +74,9 @@ class Rig:
         if config.values["output"] == "osdp":
             self._connect_bus(on_board.get(OSDP_KEY_FILE))
         self.keypad = self.engine.keypad = KeypadModel(config.values["keypad_address"])
-        self.module = Module(self.engine.clock, processor or Processor("qt", "em4100"))
-        self.module.on_cts = lambda level: self.engine.drive(self.pins["cts"][0], level)
-        self.module.on_byte = self.engine.feed_uart
-        self.engine.on_uart = self.module.receive
+        self.reader = self._connect_reader(processor)
         self.engine.on_pin = self._on_pin
-        self.module.power(True)
+        self.reader.power(True)
         self._messages: list[dict[str, Any]] = []
         self._parsed = self._requests = 0
 
@@ -117,31 +122,41 @@ class Rig:
     def present(self, tag: Tag, limit_ms: float = 4000) -> list[str]:
         """Hold a tag until the bridge has answered, take it away, and return the new frames."""
         before, seen = len(self.controller.frames), len(self.events("tag"))
-        self.module.tag = tag
+        self.reader.tag = tag
         self.run_until(
             lambda: len(self.controller.frames) > before or len(self.events("tag")) > seen, limit_ms
         )
-        self.module.tag = None
+        self.reader.tag = None
         self.settle()
         return self.frames[before:]
 
     def settle(self, forget: bool = True) -> None:
         """Run until the output has been idle for longer than the frame gap. With `forget`, also
         wait out `repeat_ms`, so that a tag that has left would be sent again."""
-        windows, started = self.module.windows, self.engine.clock.now
-        self.run_until(lambda: self.module.windows >= windows + 5, 4000)
+        reader, started = self.reader, self.engine.clock.now
+        if isinstance(reader, Module):
+            windows = reader.windows
+            self.run_until(lambda: reader.windows >= windows + 5, 4000)
+        elif isinstance(reader, SerialReader) and reader.tag:
+            self.run(5 * REPEAT_US / 1000)
+        else:
+            self.run_until(lambda: self._is_empty_for(0), 20_000)
         frames = self.controller.frames
         quiet_us = self.config.values["frame_gap_ms"] * 1000 + self.controller.frame_end_us + 50_000
         self.run_until(
             lambda: self.engine.clock.now - (frames[-1].end if frames else started) > quiet_us,
             20_000,
         )
-        if forget and not self.module.tag:
+        if forget and not reader.tag and not isinstance(reader, WiegandReader):
             repeat_ms = self.config.values["repeat_ms"]
             self.run_until(lambda: self._is_empty_for(repeat_ms), repeat_ms + 4000)
 
     def _is_empty_for(self, ms: float) -> bool:
-        """True if the module has seen no tag for `ms` and two more reads, or none at all."""
+        """True if the reader has seen no tag for `ms`, and the bridge has had time to notice.
+        With a MicroRWD, that takes two more reads."""
+        if not isinstance(self.reader, Module):
+            sent = self.reader.sent
+            return not sent or self.engine.clock.now - sent[-1].end > ms * 1000 + _ANSWER_US
         ends = []
         for exchange in reversed(self.module.exchanges):
             if len(exchange.reply) > 1 and exchange.command != b"z":
@@ -189,6 +204,23 @@ class Rig:
         gpio, level = self.pins[line]
         return bool(self.levels[gpio]) and self.levels[gpio][-1][1] == level
 
+    def _connect_reader(self, processor: Processor | None) -> Module | SerialReader | WiegandReader:
+        engine, kind = self.engine, self.config.values["input"]
+        if kind == "wiegand":
+            gpios, active = zip(self.pins["in_d0"], self.pins["in_d1"], strict=True)
+            encode = partial(cards.frame, self.config.values["input_layout"])
+            self.wiegand = WiegandReader(engine.clock, engine.drive, gpios, active, encode)
+            return self.wiegand
+        if kind == "microrwd":
+            self.module = Module(engine.clock, processor or Processor("qt", "em4100"))
+            self.module.on_cts = partial(engine.drive, self.pins["cts"][0])
+            self.module.on_byte = engine.feed_uart
+            engine.on_uart = self.module.receive
+            return self.module
+        on_level = partial(engine.drive, self.pins["rx"][0])
+        self.serial = SerialReader(engine.clock, engine.feed_uart, on_level, kind, kind != "id12")
+        return self.serial
+
     def _connect_bus(self, key_file: bytes | None) -> None:
         """The OSDP controller gets the board's key, or else a random key to pair with. Each card
         that it receives is added to `controller.frames`, as a frame of one long pulse."""
@@ -220,3 +252,8 @@ class Rig:
             self.bus.on_de(level, time)
         elif not self.levels[gpio] or self.levels[gpio][-1][1] != level:
             self.levels[gpio].append((time, level))
+            if isinstance(self.reader, WiegandReader):  # A high pin turns its transistor on.
+                if line == "green":
+                    self.reader.is_green = level == 1
+                elif line == "buzzer":
+                    self.reader.is_beeping = level == 1

@@ -129,8 +129,8 @@ class ChipEngine(Engine):
 
     def _uart_on(self, line: str) -> int | None:
         """Return the number of the UART that the firmware has put on this line, if any."""
-        gpio = self._pins[line]
-        if self.chip.gpio[gpio].function_select != _GPIO_FUNCTION_UART:
+        gpio = self._pins.get(line)
+        if gpio is None or self.chip.gpio[gpio].function_select != _GPIO_FUNCTION_UART:
             return None
         return int(gpio in (4, 5, 8, 9, 20, 21, 24, 25))
 

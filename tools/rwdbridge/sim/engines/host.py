@@ -82,7 +82,7 @@ class HostEngine(Engine):
 
 
 class HostPort:
-    """Implements bridge.port.Port. It also serves as the module's UART."""
+    """Implements bridge.port.Port. It also serves as the reader's UART."""
 
     runtime = "host"
 
@@ -114,8 +114,11 @@ class HostPort:
     def any(self) -> int:
         return len(self.received)
 
-    def readinto(self, buffer: bytearray) -> None:
-        buffer[0] = self.received.popleft()
+    def readinto(self, buffer: bytearray) -> int:
+        count = min(len(buffer), len(self.received))
+        for at in range(count):
+            buffer[at] = self.received.popleft()
+        return count
 
     def write(self, data: bytes) -> None:
         for byte in data:

@@ -1,0 +1,28 @@
+"""The cards that a simulated Wiegand reader reads. Each is a Tag with the ID that a list gives it.
+
+Where the reader's format has no room for a number, it sends the low bits, as real readers do.
+"""
+
+from wiegand.layout import Layout
+
+from .models.tags import Tag
+
+_LONG_ID_BYTES = 7
+_SITE_FIELDS = ("facility", "issue", "oem")
+
+
+def card(facility: int, number: int) -> Tag:
+    if facility >> 16 or number >> 16:
+        return Tag(facility.to_bytes(3) + number.to_bytes(4))
+    return Tag(facility.to_bytes(2) + number.to_bytes(2))
+
+
+def frame(layout: Layout, tag: Tag) -> str:
+    number = int.from_bytes(tag.uid)
+    fields = {"card": number}
+    if any(map(layout.width, _SITE_FIELDS)):
+        card_bits = max(layout.width("card"), 32) if len(tag.uid) == _LONG_ID_BYTES else 16
+        site, fields["card"] = divmod(number, 1 << card_bits)
+        for name in _SITE_FIELDS:
+            fields[name], site = site, site >> layout.width(name)
+    return layout.pack({name: value % (1 << layout.width(name)) for name, value in fields.items()})
