@@ -4,12 +4,14 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from ..config import Config
+from .models.module import Module
 from .models.processor import Processor
 from .models.tags import Tag
 from .rig import Rig
 
 CHIPS = ("hitag1", "hitags", "hitags256", "hitag2", "mifare")  # These all have four-byte IDs.
 DEMO_TAG = bytes.fromhex("2C07539AB4")
+_DEMO_CARD = bytes.fromhex("00539AB4")  # This is facility 83, card 39604.
 _DEMO_TAGS = {
     "hitag1": "04602212",
     "hitag2": "5E81C6D3",
@@ -29,6 +31,8 @@ def mode_for(kind: str) -> str:
 
 
 def demo_tag(config: Config, version: str | None = None, chip: str | None = None) -> bytes:
+    if config.values["input"] == "wiegand":
+        return _DEMO_CARD
     tag_type = mode_for(chip) if chip else _tag_type(config, version)
     if tag_type == "auto" and config.values["credential"] != "id":
         tag_type = "hitag1"  # The default EM4100 has no memory to hold a credential.
@@ -55,6 +59,8 @@ def module_for(tag: Tag, config: Config, version: str | None = None) -> Processo
 def suit_module(rig: Rig, tag: Tag, config: Config, version: str | None = None) -> None:
     """Swap the module if it cannot read this tag. With tag_type auto, the bridge never switches
     the module's mode, so a module in another mode is swapped too."""
+    if not isinstance(rig.reader, Module):
+        return
     current, wanted = rig.module.processor, module_for(tag, config, version)
     if (
         current.version != wanted.version
