@@ -26,6 +26,7 @@ from .models.wiegand_reader import WiegandReader
 
 ENGINES = ("host", *files.RUNTIMES)
 _DATA_LINES = ("d0", "d1")
+_READER_LINES = ("rx", "cts", "in_d0", "in_d1")
 _ANSWER_US = 100_000  # The bridge has dealt with a reader's frame this long after its end.
 
 
@@ -33,7 +34,7 @@ class Rig:
     """A simulated bridge that runs only while one of these methods runs it.
 
     `reader` is the model that the `input` setting names. It is also `module`, `serial` or
-    `wiegand`, and the other two of those do not exist.
+    `wiegand`, according to its kind.
 
     `changed` replaces files on the board; a value of None removes the file. `flash` replaces the
     whole flash. `uptime_ms` is the starting value of the board's clock. `slowdown` makes the CPU
@@ -204,12 +205,33 @@ class Rig:
         gpio, level = self.pins[line]
         return bool(self.levels[gpio]) and self.levels[gpio][-1][1] == level
 
+    def rewire(self, config: Config) -> None:
+        """Follow new settings that the board has been given, which must keep its `output`. If they
+        name another reader or move its lines, a new reader takes the old one's place."""
+        old, pins = self.config.values, config.values["pins"]
+        is_same = config.values["input"] == old["input"] and all(
+            pins.get(line) == self.pins.get(line) for line in _READER_LINES
+        )
+        if not is_same:
+            self.reader.power(False)
+            for line in self.pins.keys() & _READER_LINES:
+                self.engine.drive(self.pins[line][0], None)
+        self.config, self.pins = config, pins
+        self._lines = {gpio: line for line, (gpio, _) in pins.items()}
+        if not is_same:
+            self.reader = self._connect_reader(None)
+            self.reader.power(True)
+
+    def _card_frame(self, tag: Tag) -> str:
+        return cards.frame(self.config.values["input_layout"], tag)
+
     def _connect_reader(self, processor: Processor | None) -> Module | SerialReader | WiegandReader:
         engine, kind = self.engine, self.config.values["input"]
         if kind == "wiegand":
             gpios, active = zip(self.pins["in_d0"], self.pins["in_d1"], strict=True)
-            encode = partial(cards.frame, self.config.values["input_layout"])
-            self.wiegand = WiegandReader(engine.clock, engine.drive, gpios, active, encode)
+            self.wiegand = WiegandReader(
+                engine.clock, engine.drive, gpios, active, self._card_frame
+            )
             return self.wiegand
         if kind == "microrwd":
             self.module = Module(engine.clock, processor or Processor("qt", "em4100"))

@@ -1,17 +1,22 @@
 """Chooses the simulated module and the tags' types when the user has given only IDs."""
 
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol
+
+from wiegand.layout import Layout
 
 from ..config import Config
+from . import cards
 from .models.module import Module
 from .models.processor import Processor
 from .models.tags import Tag
+from .models.wiegand_reader import WiegandReader
 from .rig import Rig
 
 CHIPS = ("hitag1", "hitags", "hitags256", "hitag2", "mifare")  # These all have four-byte IDs.
 DEMO_TAG = bytes.fromhex("2C07539AB4")
 _DEMO_CARD = bytes.fromhex("00539AB4")  # This is facility 83, card 39604.
+_SHOWN_US = 600_000
 _DEMO_TAGS = {
     "hitag1": "04602212",
     "hitag2": "5E81C6D3",
@@ -69,6 +74,29 @@ def suit_module(rig: Rig, tag: Tag, config: Config, version: str | None = None) 
     ):
         rig.module.processor = wanted
         rig.module.power(True)
+
+
+def default_rig(config: Config, **options: Any) -> Rig:
+    """A rig on the host engine, with a reader that can read the demo tag."""
+    processor = module_for(tag_for(demo_tag(config), config), config)
+    return Rig("host", config, processor, **options)
+
+
+def show_briefly(rig: Rig, uid: bytes, layout: Layout | None = None) -> None:
+    """Hold a tag to the reader for a moment of the rig's coming time. With `layout`, a Wiegand
+    reader sends it in that format instead of `input_format`."""
+    reader, tag = rig.reader, tag_for(uid, rig.config)
+    if layout and isinstance(reader, WiegandReader):
+        reader.send(cards.frame(layout, tag))
+        return
+    suit_module(rig, tag, rig.config)
+    reader.tag = tag
+
+    def leave() -> None:
+        if reader.tag is tag:
+            reader.tag = None
+
+    rig.engine.clock.after(_SHOWN_US, leave)
 
 
 class Scene(Protocol):
