@@ -206,9 +206,12 @@ class Rig:
         return bool(self.levels[gpio]) and self.levels[gpio][-1][1] == level
 
     def rewire(self, config: Config) -> None:
-        """Follow new settings that the board has been given, which must keep its `output`. If they
-        name another reader or move its lines, a new reader takes the old one's place."""
+        """Follow new settings that the board has been given. If they name another reader or move
+        its lines, a new reader takes the old one's place. The controller cannot be replaced, so
+        settings with another `output` are not followed."""
         old, pins = self.config.values, config.values["pins"]
+        if config.values["output"] != old["output"]:
+            return
         is_same = config.values["input"] == old["input"] and all(
             pins.get(line) == self.pins.get(line) for line in _READER_LINES
         )

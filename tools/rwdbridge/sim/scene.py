@@ -16,7 +16,7 @@ from .rig import Rig
 CHIPS = ("hitag1", "hitags", "hitags256", "hitag2", "mifare")  # These all have four-byte IDs.
 DEMO_TAG = bytes.fromhex("2C07539AB4")
 _DEMO_CARD = bytes.fromhex("00539AB4")  # This is facility 83, card 39604.
-_SHOWN_US = 600_000
+_SHOWN_US = 900_000
 _DEMO_TAGS = {
     "hitag1": "04602212",
     "hitag2": "5E81C6D3",
