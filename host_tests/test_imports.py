@@ -7,7 +7,7 @@ import pytest
 
 from support import ROOT
 
-LAYERS = {"microrwd": 0, "wiegand": 0, "osdp_pd": 0, "bridge": 1, "rwdbridge": 2}
+LAYERS = {"microrwd": 0, "wiegand": 0, "osdp_pd": 0, "serial_rfid": 0, "bridge": 1, "rwdbridge": 2}
 HARDWARE = {"machine", "rp2", "busio", "rp2pio", "digitalio", "microcontroller", "board", "time"}
 FILES = {
     ".".join(path.relative_to(ROOT / top).with_suffix("").parts).removesuffix(".__init__"): path

@@ -6,6 +6,8 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
+    from wiegand.decoder import Decoder
+
 # Where a credential comes from. SIGNAL is the bridge itself, with a tamper, alive or test frame.
 READER, KEYPAD, CONSOLE, SIGNAL = "reader", "keypad", "console", "signal"
 
@@ -26,6 +28,13 @@ class Credential:
     test            a frame
     """
 
+    # Only a Wiegand reader sets these. `bits` is its frame, and `fields` is what that holds.
+    decoder: "Decoder | None" = None
+    bits = ""
+    fields: "dict[str, int] | None" = None
+    shortest_entry = 0  # A list's entry admits it only if it has at least this many bytes.
+    key_bits = 0  # A key is sent in this many bits. With 0, `keypad_mode` decides.
+
     def __init__(self, source: str, kind: str, value: "Any") -> None:
         self.source = source
         self.kind = kind
@@ -40,7 +49,7 @@ class Credential:
         self.card: int | None = None  # If there is a card number, it is sent in place of the ID.
         self.facility: int | None = None  # None means the facility in the settings.
         self.denial = ""  # This is the reason for refusing it, as the `denial` event gives it.
-        self.detail = ""  # This explains a refusal of the tag's memory.
+        self.detail = ""  # This explains a refusal of the tag's memory, or of a card's number.
 
         self.event: dict[str, Any] | None = None  # This is its `tag` event, made ahead of time.
 

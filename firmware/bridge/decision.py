@@ -32,7 +32,10 @@ OFFLINE = 3  # No controller is there to take it.
 
 
 def _tag_event(credential: "Credential") -> "dict[str, Any]":
-    event = {"event": "tag", "tag": credential.tag, "count": 0}
+    event: dict[str, Any] = {"event": "tag", "tag": credential.tag, "count": 0}
+    if credential.fields:
+        event["facility"] = None
+        event.update(credential.fields)
     if credential.card is not None:
         event["card"], event["facility"] = credential.card, credential.facility
     return event
@@ -68,11 +71,13 @@ class Door:
             self._look_up(credential)
         try:
             self._output.prepare(credential)
-        except ValueError:
+        except ValueError as error:
             if is_exempt:
                 raise
             # The format has no room for the number, or the ID lacks one of `id_bytes`.
             credential.denial, credential.packed = "bad_number", ()
+            if credential.fields:
+                credential.detail = str(error)
         if not is_exempt:
             credential.event = _tag_event(credential)
 
@@ -110,7 +115,9 @@ class Door:
         if is_tag and is_blank(credential.value):
             credential.denial = "blank"
         elif self.allowed:
-            numbers = self.allowed.find(credential.value) if is_tag else None
+            numbers = None
+            if is_tag:
+                numbers = self.allowed.find(credential.value, credential.shortest_entry)
             credential.listed = numbers is not None
             credential.denial = "" if credential.listed else "not_listed"
             # A number in the list is sent in preference to one in the tag's memory.

@@ -35,13 +35,8 @@ _STATUS_SETTINGS = (
     "polling_ms",
     "has_site_key",
 )
-_LISTENER_MODULES = (
-    "wiegand.framer",
-    "bridge.diagnostics.spare",
-    "bridge.diagnostics.listener",
-    "wiegand.receiver",
-    "wiegand.capture",
-)
+_RECEIVER_MODULES = ("wiegand.framer", "wiegand.receiver", "wiegand.capture")
+_LISTENER_MODULES = ("bridge.diagnostics.spare", "bridge.diagnostics.listener")
 _REFUSALS = {
     HELD: "the controller has its hold line active",
     FULL: "too many credentials are waiting for the wire",
@@ -83,15 +78,18 @@ class Handlers:
         self._input.unload_idle_code()
         if not (self._listener and self._listener.is_listening()):
             self._listener = None
-            unload(*_LISTENER_MODULES)
-            unload("bridge.diagnostics.echo", "wiegand.receiver_" + self._port.runtime)
+            unload("bridge.diagnostics.echo", *_LISTENER_MODULES)
+            if self._settings["input"] != "wiegand":
+                unload("wiegand.receiver_" + self._port.runtime, *_RECEIVER_MODULES)
 
     def listen(self, request: "dict[str, Any]") -> "dict[str, Any]":
         if not self._listener:
-            preload(self._port, *_LISTENER_MODULES)
+            preload(self._port, *(_RECEIVER_MODULES + _LISTENER_MODULES))
             from .diagnostics import listener
 
-            self._listener = listener.Listener(self._port, self._console, self._settings)
+            self._listener = listener.Listener(
+                self._port, self._console, self._settings, self._input
+            )
         return self._listener.serve(request)
 
     def status(self) -> "dict[str, Any]":
@@ -105,6 +103,8 @@ class Handlers:
         credential = _credential(request)
         if credential.kind == "tag" and self._settings["credential"] != "id":
             raise ValueError("a tag's number is in its memory here, not in its ID; send a card")
+        if credential.kind == "tag" and self._settings["input"] == "wiegand":
+            raise refusal("needs", "input", 'input "wiegand" reads no tag\'s ID; send a card')
         self._offer(credential)
         return {} if credential.kind == "pin" else {"frames": credential.frames}
 

@@ -49,8 +49,11 @@ class Port(Protocol):
     def board_led(self) -> Callable[[int], None] | None:
         """The board's own LED, if the runtime knows of one."""
 
+    def level(self, gpio: int) -> Callable[[], int]:
+        """Reads a pin that a UART has claimed, and leaves it to the UART."""
+
     def release(self) -> None:
-        """Release the pins and peripherals that the six methods above claimed."""
+        """Release the pins and peripherals that the methods above claimed."""
 
     def receiver(self, d0: int, d1: int, spare: int | None, **options: int) -> BaseReceiver:
         """With `spare`, D0 and D1 are the sender's and are left as they are. The runtime may then

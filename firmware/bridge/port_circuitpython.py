@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from wiegand.sender import BaseSender
 
 _BUS_CLEAR_EDGES = const(18)
+_GPIO_IN = 0xD0000004  # On both chips, this register has the level of every GPIO.
 _RING_WORDS = const(256)  # The loop reads the receiver often, and the heap has few large holes.
 
 
@@ -92,6 +93,12 @@ class Port:
         line = self._line(_pin(gpio))
         line.pull = digitalio.Pull.UP if pull_up else digitalio.Pull.DOWN
         return lambda: line.value
+
+    def level(self, gpio: int) -> "Callable[[], int]":
+        import memorymap  # digitalio cannot read a pin that is in use.
+
+        levels = memorymap.AddressRange(start=_GPIO_IN, length=4)
+        return lambda: (levels[:][gpio // 8] >> (gpio % 8)) & 1
 
     def output(self, gpio: int, level: int) -> "Callable[[int], None]":
         return self._output(_pin(gpio), level)

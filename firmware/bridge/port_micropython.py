@@ -88,6 +88,9 @@ class Port:
     def input(self, gpio: int, pull_up: bool) -> Pin:
         return Pin(gpio, Pin.IN, Pin.PULL_UP if pull_up else Pin.PULL_DOWN)
 
+    def level(self, gpio: int) -> Pin:
+        return Pin(gpio)  # Without a mode, Pin() leaves the pin's configuration alone.
+
     def output(self, gpio: int, level: int) -> Pin:
         return Pin(gpio, Pin.OUT, value=level)
 

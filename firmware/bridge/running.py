@@ -4,9 +4,9 @@ reader, keypad, console, status frames  ->  credential  ->  door  ->  output
 """
 
 from . import const, preload
+from .credential import KEYPAD
 from .decision import DECIDED, HELD, Door
 from .handlers import Handlers
-from .inputs.microrwd import MicroRwdInput
 from .io.reader_io import ReaderIo
 from .scheduler import Scheduler
 
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from .console.log import Log
     from .console.requests import Requests
     from .credential import Credential
+    from .inputs.entry import Entry
     from .inputs.input import Input
     from .inputs.keypad import Keypad
     from .inputs.repeats import RepeatFilter
@@ -29,6 +30,19 @@ if TYPE_CHECKING:
     from .port import Port
     from .scheduler import Collector
     from .store.allow import AllowList
+
+# CircuitPython compiles these first, while its heap still has room for the work.
+_SERIAL_MODULES = ("serial_rfid.reader", "bridge.inputs.one_way", "bridge.inputs.serial")
+_INPUT_MODULES = {
+    "microrwd": ("microrwd.commands", "microrwd.reader", "bridge.inputs.microrwd"),
+    "wiegand": (
+        "wiegand.framer",
+        "wiegand.receiver_circuitpython",
+        "wiegand.decoder",
+        "bridge.inputs.one_way",
+        "bridge.inputs.wiegand",
+    ),
+}
 
 
 class Running:
@@ -52,6 +66,9 @@ class Running:
         self._requests = requests
         self._collector = collector
 
+        if port.runtime == "circuitpython":  # It compiles the source, which is slow.
+            preload(port, *_INPUT_MODULES.get(settings["input"], _SERIAL_MODULES))
+
         self._io: ReaderIo
         self._output: Output
         if settings["output"] == "osdp":
@@ -68,26 +85,25 @@ class Running:
         collector.every_ms = self._output.collect_every_ms
         self._door = Door(self._output, self._io, console, log, allowed, settings["send_denied"])
 
-        repeats.start(settings["repeat_ms"])
-        self.input: Input
-        if settings["credential"] == "id":
-            self.input = MicroRwdInput(port, console, log, noise, repeats, settings)
-        else:
-            preload(port, "bridge.inputs.tag_memory")
-            from .inputs.tag_memory import TagMemoryInput
+        self._entry: Entry | None = None
+        if settings["keypad"] != "off" or settings["input"] == "wiegand":
+            preload(port, "bridge.inputs.entry")
+            from .inputs import entry
 
-            self.input = TagMemoryInput(port, console, log, noise, repeats, settings, encoder)
+            self._entry = entry.Entry(self._io, settings)
+        repeats.start(settings["repeat_ms"])
+        self.input = self._make_input(port, noise, repeats, settings, encoder)
         self._status_frames: StatusFrames | None = None
         if settings["tamper_frame"] or settings["alive_frame"]:
             from .inputs import status_frames
 
             self._status_frames = status_frames.StatusFrames(settings, console)
         self._keypad: Keypad | None = None
-        if settings["keypad"] != "off":
+        if self._entry and settings["keypad"] != "off":
             preload(port, "bridge.inputs.keypad")
             from .inputs import keypad
 
-            self._keypad = keypad.Keypad(port, console, self._io, settings)
+            self._keypad = keypad.Keypad(port, console, self._io, settings, self._entry)
 
         self._scheduler = Scheduler(self.input)
         self._is_answering = False  # The output is in the middle of a reply to the controller.
@@ -121,17 +137,47 @@ class Running:
         self._io.close()
         self._output.close()
         self._handlers.close()
+        self.input.close()
         self._requests.abandon()
 
     def is_mid_entry(self) -> bool:
-        """True if someone is typing on the keypad."""
-        return self._keypad is not None and self._keypad.is_mid_entry()
+        """True if someone is typing a PIN."""
+        return self._entry is not None and self._entry.is_begun()
 
     def invalidate_entry(self) -> None:
-        if self._keypad:
-            self._keypad.invalidate_entry()
+        if self._entry:
+            self._entry.on_restart()
+
+    def _make_input(
+        self,
+        port: "Port",
+        noise: "Noise",
+        repeats: "RepeatFilter",
+        settings: "dict[str, Any]",
+        encoder: "Encoder",
+    ) -> "Input":
+        shared = port, self._console, self._log
+        if self._entry and settings["input"] == "wiegand":
+            from .inputs.wiegand import WiegandInput
+
+            return WiegandInput(*shared, repeats, settings, self._entry)
+        if settings["input"] != "microrwd":
+            from .inputs.serial import SerialInput
+
+            return SerialInput(*shared, repeats, settings)
+        if settings["credential"] != "id":
+            preload(port, "bridge.inputs.tag_memory")
+            from .inputs.tag_memory import TagMemoryInput
+
+            return TagMemoryInput(*shared, noise, repeats, settings, encoder)
+        from .inputs.microrwd import MicroRwdInput
+
+        return MicroRwdInput(*shared, noise, repeats, settings)
 
     def _on_read(self, credential: "Credential") -> None:
+        if credential.source == KEYPAD:  # A Wiegand reader may have keys of its own.
+            self._on_typed(credential)
+            return
         if not self.input.is_confirmed:
             self._door.prepare(credential)
             return
@@ -153,6 +199,8 @@ class Running:
             if frame and self._door.offer(frame) == DECIDED:
                 self._status_frames.take(frame)
 
+        if self._entry:
+            self._entry.step(elapsed)
         typed = self._keypad and self._keypad.step(elapsed)
         if typed:
             self._on_typed(typed)

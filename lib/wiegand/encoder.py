@@ -66,7 +66,7 @@ class Encoder:
         self.layout = layout
         self._byte_order = byte_order
         self.id_bytes = id_bytes
-        self._fixed = fixed
+        self.fixed = fixed
         # PINs get an encoder of their own if their format or facility differs from the cards'.
         self.pins: Encoder | None = None
         self._in_halves = layout is not None and layout.name == "actatek26"
@@ -96,11 +96,11 @@ class Encoder:
             # The H1 Wiegand module sends the code's first bits, where other readers send its last.
             number >>= max(8 * len(code) - card_bits, 0)
         facility = (number >> card_bits) & ((1 << facility_bits) - 1)
-        return number & ((1 << card_bits) - 1), self._fixed.get("facility", facility)
+        return number & ((1 << card_bits) - 1), self.fixed.get("facility", facility)
 
     def usual_facility(self) -> int:
         """The facility that `card` sends when it is given none."""
-        return self._fixed.get("facility", 0)
+        return self.fixed.get("facility", 0)
 
     def card(self, number: int, facility: "int | None" = None) -> list[str]:
         """The frames for a card number. A `facility` takes the place of the fixed one."""
@@ -123,7 +123,7 @@ class Encoder:
         if number < 0 or number >> bits:
             most = (1 << bits) - 1
             raise ValueError(f"{kind} must be from 0 to {most} in {layout.name} ({bits} bits)")
-        values = self._fixed.copy()
+        values = self.fixed.copy()
         if facility is not None:
             values["facility"] = facility
         if layout.width("type"):

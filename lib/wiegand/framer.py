@@ -41,6 +41,7 @@ class Frame:
         self.pulse_us: list[int] | None = None
         self.interval_us: list[int] | None = None
         self.duration_us = 0
+        self.is_stuck = False  # It ended because a line stayed active, and not in a pause.
 
     def spoil(self, error: str) -> None:
         """Mark the frame as bad. The first error is kept, since it is likely to cause the rest."""
@@ -63,7 +64,7 @@ class Framer:
     def __init__(self, frame_end_us: int) -> None:
         self._frame_end_us = frame_end_us
         self._lines = _UNKNOWN
-        self._frame: Frame | None = None
+        self.frame: Frame | None = None  # This is the frame that has begun and not yet ended.
         self._edges = 0  # Above _MAX_EDGES, this frame has already been returned as too long.
         self._timed_out = False  # The PIO's counter has run out, so the next time is not valid.
         self._pulse_is_clean = False  # This pulse began on idle lines, and no other overlaps it.
@@ -79,15 +80,15 @@ class Framer:
             return self._on_timeout(lines)
         if before == _IDLE and (timed_out or elapsed_us >= self._frame_end_us):
             ended = self._finish()
-            self._frame = Frame()
-            self._begin_pulse(self._frame, lines, True)
+            self.frame = Frame()
+            self._begin_pulse(self.frame, lines, True)
             return ended
 
-        frame = self._frame
+        frame = self.frame
         if frame is None:  # The receiver has just started, or a line has been stuck.
             if lines != _IDLE:
-                self._frame = Frame(PARTIAL)
-                self._begin_pulse(self._frame, lines, True)
+                self.frame = Frame(PARTIAL)
+                self._begin_pulse(self.frame, lines, True)
                 self._pulse_is_clean = self._pulse_is_clean and before == _IDLE
             return None
         if self._edges > _MAX_EDGES:
@@ -107,6 +108,10 @@ class Framer:
             return None
         frame.spoil(TOO_LONG)  # Return it at once, because the noise may never end.
         return frame
+
+    def is_idle(self) -> bool:
+        """True if neither line was active at the last edge."""
+        return self._lines == _IDLE
 
     def _begin_pulse(self, frame: Frame, lines: int, interval_ok: bool) -> None:
         self._edges += 1
@@ -130,10 +135,10 @@ class Framer:
         frame = self._finish()
         if lines != _IDLE:
             frame = frame or Frame()
-            frame.error = _STUCK_ERRORS[lines]
+            frame.error, frame.is_stuck = _STUCK_ERRORS[lines], True
         return frame
 
     def _finish(self) -> "Frame | None":
-        frame = self._frame if self._edges <= _MAX_EDGES else None
-        self._frame, self._edges = None, 0
+        frame = self.frame if self._edges <= _MAX_EDGES else None
+        self.frame, self._edges = None, 0
         return frame

@@ -51,7 +51,7 @@ class BaseReceiver:
             if not word:
                 break
             self._read_index = (at + 1) % len(ring)
-            frame = self._framer.take(capture.active(word), capture.elapsed_us(word))
+            frame = self.framer.take(capture.active(word), capture.elapsed_us(word))
             if frame:
                 # After a stall the frame may lack edges. The next call reports the overrun.
                 return None if self._has_stalled() else frame
@@ -63,7 +63,7 @@ class BaseReceiver:
             self._stop()
 
     def _restart(self) -> None:
-        self._framer = Framer(self._capture.frame_end_us)
+        self.framer = Framer(self._capture.frame_end_us)
         self._read_index = 0
         self._ring: Any = self._start()
         self._closed = False
@@ -73,7 +73,7 @@ class BaseReceiver:
         self._release()
 
     def _has_stalled(self) -> bool:
-        """True if the RX FIFO has overflowed, which can happen only on CircuitPython."""
+        """True if the RX FIFO is no longer being emptied, so that edges may have been lost."""
         return False
 
     if TYPE_CHECKING:  # Each runtime's subclass implements these.

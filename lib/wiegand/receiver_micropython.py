@@ -78,6 +78,10 @@ class Receiver(BaseReceiver):
         self._machine.active(1)
         return ring
 
+    def _has_stalled(self) -> bool:
+        # A line that is noisy for weeks can use up _MAX_TRANSFERS.
+        return not self._dma.active()
+
     def _release(self) -> None:
         self._machine.active(0)
         self._dma.active(False)  # In older MicroPython releases, close() does not stop it.

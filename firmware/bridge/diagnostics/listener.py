@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from wiegand.receiver import BaseReceiver
 
     from ..console.console import Console
+    from ..inputs.wiegand import WiegandInput
     from ..port import Port
     from .echo import Echo
 
@@ -22,6 +23,7 @@ LEASE_MS = 10_000  # Listening stops unless the request is repeated, in case the
 
 # Each value of `on` allows these other fields in the request.
 _FIELDS = {"spare": ("d0", "d1", "active"), "own": ("load",), "off": ()}
+_MOST_BITS_OF_KEYS = const(16)  # Two 8-bit keys that have run together make this many.
 _LEVELS = ("low", "high")
 _EDGES_PER_STEP = const(48)  # Without a limit, a noisy line could stall the main loop.
 # One of the bridge's own frames has ended when the lines stay idle for an interval plus this
@@ -30,7 +32,11 @@ _FRAME_END_MARGIN_US = const(5000)
 
 
 class Listener:
-    def __init__(self, port: "Port", console: "Console", settings: "dict[str, Any]") -> None:
+    def __init__(
+        self, port: "Port", console: "Console", settings: "dict[str, Any]", reader: "Any"
+    ) -> None:
+        # A converter's input stops while this listens, and its pins are the ones listened to.
+        self._converter: WiegandInput | None = reader if settings["input"] == "wiegand" else None
         self._port = port
         self._console = console
         self._settings = settings
@@ -51,6 +57,7 @@ class Listener:
             try:
                 self._start(plan)
             except (OSError, RuntimeError, MemoryError) as error:
+                self.stop()
                 raise ValueError(f"the receiver cannot start: {error}")
             self._plan = plan
         self._renewed_at = self._port.ticks_ms()
@@ -77,6 +84,8 @@ class Listener:
             if part:
                 part.close()
         self._receiver, self._echo, self._plan = None, None, {}
+        if self._converter:
+            self._converter.lend_receiver(False)
 
     def _parse(self, request: "dict[str, Any]") -> "dict[str, Any]":
         """Check a request, and return it with its defaults filled in. The reply repeats these."""
@@ -88,10 +97,15 @@ class Listener:
                 raise ValueError(f"{key} does not go with on: {on}")
         pins = self._settings["pins"]
         if on == "spare":
-            active = request.get("active", "low")
+            reader = (pins["in_d0"], pins["in_d1"]) if self._converter else ()
+            active = request.get("active", _LEVELS[reader[0].active] if reader else "low")
             if active not in _LEVELS:
                 raise ValueError('active must be "low" or "high"')
-            d0, d1 = spare.choose(self._board, pins, request.get("d0"), request.get("d1"))
+            d0, d1 = request.get("d0"), request.get("d1")
+            if reader and d0 is None and d1 is None:
+                d0, d1 = reader[0].gpio, reader[1].gpio
+            others = {line: pin for line, pin in pins.items() if pin not in reader}
+            d0, d1 = spare.choose(self._board, others, d0, d1)
             return {"on": on, "d0": d0, "d1": d1, "active": active}
         if on == "own":
             if "d0" not in pins:
@@ -104,6 +118,9 @@ class Listener:
 
     def _start(self, plan: "dict[str, Any]") -> None:
         port, settings = self._port, self._settings
+        if self._converter:
+            self._converter.lend_receiver(True)
+            port.sweep()  # The new receiver's buffer takes the place of the input's.
         if plan["on"] == "spare":
             level = _LEVELS.index(plan["active"])
             self._receiver = port.receiver(
@@ -130,6 +147,10 @@ class Listener:
         )
         if fields is None:
             return
+        if self._converter and not self._echo and len(frame.bits) <= _MOST_BITS_OF_KEYS:
+            fields["bits"] = ""  # This reader is in service, so its keys are someone's PIN.
+            if len(frame.bits) in (4, 8):
+                fields["key_bits"] = len(frame.bits)
         if not fields["error"]:
             del fields["error"]
         self._console.emit(

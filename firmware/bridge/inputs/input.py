@@ -36,6 +36,9 @@ class Input(Protocol):
     def unload_idle_code(self) -> None:
         """Give up any diagnostic code that is not in use, because the heap is short."""
 
+    def close(self) -> None:
+        """Release any hardware that `Port.release` does not."""
+
     def status(self) -> dict[str, Any]:
         """The fields that it adds to the console's `status`."""
 

@@ -136,6 +136,9 @@ class MicroRwdInput:
             self._tracer = None
             unload("bridge.diagnostics.tracer")
 
+    def close(self) -> None:
+        """The port releases the UART."""
+
     def status(self) -> "dict[str, Any]":
         identity, noise = self.reader.identity, self._confirmer.noise
         return {

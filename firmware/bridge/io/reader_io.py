@@ -40,6 +40,8 @@ class ReaderIo:
         self._tamper = InputLine(port, pin("tamper"), supervised=True)
         self._relay_hold_ms = settings["relay_ms"]
         self._buzzer_ms = settings["buzzer_ms"]
+        # A Wiegand reader beeps for a card by itself, and its green means that the door is open.
+        self._is_converter = settings["input"] == "wiegand"
         self.hold = self.tampered = False
         # These timers count down to zero. `_timing` is false once all of them have.
         self._flash_ms = _FLASH_MS
@@ -49,7 +51,8 @@ class ReaderIo:
 
     def accept(self, listed: bool, tag: str) -> None:
         """Show green for a tag that is sent. Only a tag on the allow list works the relay."""
-        self._green_ms = _GREEN_MS
+        if listed or not self._is_converter:
+            self._green_ms = _GREEN_MS
         if listed and self._relay_hold_ms:
             self._relay_ms = self._relay_hold_ms
             self._console.emit("relay", by="tag", tag=tag, ms=self._relay_ms)
@@ -57,7 +60,8 @@ class ReaderIo:
 
     def confirm(self) -> None:
         """Beep, because a credential has been delivered."""
-        self._beep_ms = self._buzzer_ms
+        if not self._is_converter:
+            self._beep_ms = self._buzzer_ms
         self._timing = True
 
     def click(self) -> None:

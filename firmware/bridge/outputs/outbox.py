@@ -23,6 +23,8 @@ def frames_of(credential: "Credential", encoder: "Encoder") -> list[str]:
     """Encode a tag, a card, a PIN or a face. Raises ValueError for a number that does not fit."""
     if credential.card is not None:
         return encoder.card(credential.card, credential.facility)
+    if credential.decoder:
+        return credential.decoder.convert(credential.bits, encoder)
     if credential.kind == "tag":
         return encoder.tag(identity_code(credential.value), credential.value)
     return getattr(encoder, credential.kind)(credential.value)

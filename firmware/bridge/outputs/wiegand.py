@@ -110,7 +110,7 @@ class WiegandOutput:
         if credential.source == SIGNAL:
             return [credential.value] if credential.value else []
         if credential.kind == "key":
-            return [key_burst(credential.value, self._key_bits)]
+            return [key_burst(credential.value, credential.key_bits or self._key_bits)]
         return frames_of(credential, self._encoder)
 
     def _time_wire(self, elapsed: int) -> "Credential | None":

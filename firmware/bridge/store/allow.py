@@ -71,13 +71,14 @@ class AllowList:
     def has(self, tag: bytes) -> bool:
         return self.find(tag) is not None
 
-    def find(self, tag: bytes) -> "tuple[int | None, int | None] | None":
-        """Return `numbers_of` the longest entry that admits the tag, or None if no entry does."""
+    def find(self, tag: bytes, shortest: int = 0) -> "tuple[int | None, int | None] | None":
+        """Return `numbers_of` the longest entry that admits the tag, or None if no entry does.
+        An entry of fewer than `shortest` bytes does not count."""
         with open(self._path, "rb") as file:
             if file.read(len(self._head)) != self._head:
                 return None  # The file has just been replaced, so these offsets are stale.
             for group in self._groups:
-                key = key_for(tag, group.key)
+                key = key_for(tag, group.key) if group.key >= shortest else b""
                 record = key and search(file, group, key)[1]
                 if record:
                     return numbers_of(group, record)

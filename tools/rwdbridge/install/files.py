@@ -13,6 +13,7 @@ import mpy_cross
 import bridge
 import microrwd
 import osdp_pd
+import serial_rfid
 import wiegand
 from bridge import CONFIG_FILE, KEY_FILES, LIST_FILE
 from bridge.store import LIST_MARKER
@@ -52,7 +53,7 @@ def firmware(runtime: str) -> Files:
     """
     other = "circuitpython" if runtime == "micropython" else "micropython"
     files = boards()
-    for package in (microrwd, wiegand, osdp_pd, bridge):
+    for package in (microrwd, wiegand, osdp_pd, serial_rfid, bridge):
         folder = Path(package.__path__[0])
         for path in sorted([*folder.rglob("*.py"), *folder.rglob("*.txt")]):
             name = path.relative_to(folder.parent).as_posix()

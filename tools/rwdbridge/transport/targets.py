@@ -24,7 +24,7 @@ from .tree import NAMES_MODULE, sweep
 from .tree import Progress as Progress
 
 _BOOT_FILE = "boot_out.txt"  # CircuitPython writes this file at every start.
-_PACKAGES = ("bridge", "microrwd", "wiegand", "osdp_pd")
+_PACKAGES = ("bridge", "microrwd", "wiegand", "osdp_pd", "serial_rfid")
 
 
 class Target(Protocol):

@@ -138,6 +138,9 @@ class HostPort:
         inputs = self._engine.inputs
         return lambda: int(pull_up) if (level := inputs.get(gpio)) is None else level
 
+    def level(self, gpio: int) -> Callable[[], int]:
+        return self.input(gpio, False)
+
     def output(self, gpio: int, level: int) -> Callable[[int], None]:
         def write(level: int) -> None:
             self._engine.pads.output(gpio, int(level), self._clock.now)
