@@ -33,7 +33,7 @@ _FRAME_END_MARGIN_US = const(5000)
 
 class Listener:
     def __init__(
-        self, port: "Port", console: "Console", settings: "dict[str, Any]", reader: "Any"
+        self, port: "Port", console: "Console", settings: "dict[str, Any]", reader: "Any" = None
     ) -> None:
         # A converter's input stops while this listens, and its pins are the ones listened to.
         self._converter: WiegandInput | None = reader if settings["input"] == "wiegand" else None
@@ -142,7 +142,7 @@ class Listener:
         self._echo = echo.Echo(port, self._console, bit_us, plan["load"])
 
     def _report(self, frame: "Frame") -> None:
-        fields = (
+        fields: dict[str, Any] | None = (
             self._echo.tell(frame) if self._echo else {"bits": frame.bits, "error": frame.error}
         )
         if fields is None:

@@ -1,9 +1,9 @@
 """The ID by which the allow list, the log and the console know a card from a Wiegand reader.
 
-A card with a facility has the same ID in every format, so a list can be made without the settings:
+All the IDs of one format have the same length, so that no ID ends in another:
 
-    facility and card both fit in 16 bits    4 bytes, two for each: 83,39604 is 00539AB4
-    otherwise                                7 bytes, three for the facility and four for the card
+    neither field is over 16 bits wide    4 bytes, two for each: 83,39604 is 00539AB4
+    otherwise                             7 bytes, three for the facility and four for the card
 
 An issue number and an OEM code count as the facility's high bits, since a card that differs in
 either is another card. Without a facility, the ID is the card number.
@@ -27,7 +27,7 @@ def card_id(layout: "Layout", fields: dict[str, int]) -> bytes:
         site_bits += layout.width(name)
     if not site_bits:
         return card.to_bytes(4 if card_bits <= 32 else 5 if card_bits <= 40 else 7, "big")
-    if not (site | card) >> 16:
+    if site_bits <= 16 and card_bits <= 16:
         return ((site << 16) | card).to_bytes(4, "big")
     site |= (card >> 32) << site_bits  # Only avig56 and templates have so long a card number.
     return ((site << 32) | (card & 0xFFFFFFFF)).to_bytes(_LONG_ID_BYTES, "big")

@@ -135,7 +135,7 @@ class WiegandInput(OneWayInput):
     def _look_ahead(self, frame: "Frame") -> "Credential | None":
         """Returns a card that is whole so far, for the door to prepare."""
         bits = frame.bits
-        if len(bits) != self._decoder.layout.bits or bits is self._tried_bits:
+        if len(bits) != self._decoder.layout.bits or bits == self._tried_bits:
             return None
         self._tried_bits, self.is_confirmed = bits, False
         self._credential = None if self._decoder.bits_error(bits) else self._card(bits)
