@@ -87,9 +87,8 @@ class Handlers:
             preload(self._port, *(_RECEIVER_MODULES + _LISTENER_MODULES))
             from .diagnostics import listener
 
-            self._listener = listener.Listener(
-                self._port, self._console, self._settings, self._input
-            )
+            lend = getattr(self._input, "lend_receiver", None)  # Only a Wiegand input has this.
+            self._listener = listener.Listener(self._port, self._console, self._settings, lend)
         return self._listener.serve(request)
 
     def status(self) -> "dict[str, Any]":

@@ -9,13 +9,13 @@ from . import spare
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from typing import Any
 
     from wiegand.framer import Frame
     from wiegand.receiver import BaseReceiver
 
     from ..console.console import Console
-    from ..inputs.wiegand import WiegandInput
     from ..port import Port
     from .echo import Echo
 
@@ -32,11 +32,17 @@ _FRAME_END_MARGIN_US = const(5000)
 
 
 class Listener:
+    """A converter gives its `lend_receiver`, to stop its input while this listens. By default it
+    is then the reader's own pins that are listened to."""
+
     def __init__(
-        self, port: "Port", console: "Console", settings: "dict[str, Any]", reader: "Any" = None
+        self,
+        port: "Port",
+        console: "Console",
+        settings: "dict[str, Any]",
+        lend_receiver: "Callable[[bool], None] | None" = None,
     ) -> None:
-        # A converter's input stops while this listens, and its pins are the ones listened to.
-        self._converter: WiegandInput | None = reader if settings["input"] == "wiegand" else None
+        self._lend_receiver = lend_receiver
         self._port = port
         self._console = console
         self._settings = settings
@@ -84,8 +90,8 @@ class Listener:
             if part:
                 part.close()
         self._receiver, self._echo, self._plan = None, None, {}
-        if self._converter:
-            self._converter.lend_receiver(False)
+        if self._lend_receiver:
+            self._lend_receiver(False)
 
     def _parse(self, request: "dict[str, Any]") -> "dict[str, Any]":
         """Check a request, and return it with its defaults filled in. The reply repeats these."""
@@ -97,7 +103,7 @@ class Listener:
                 raise ValueError(f"{key} does not go with on: {on}")
         pins = self._settings["pins"]
         if on == "spare":
-            reader = (pins["in_d0"], pins["in_d1"]) if self._converter else ()
+            reader = (pins["in_d0"], pins["in_d1"]) if self._lend_receiver else ()
             active = request.get("active", _LEVELS[reader[0].active] if reader else "low")
             if active not in _LEVELS:
                 raise ValueError('active must be "low" or "high"')
@@ -118,8 +124,8 @@ class Listener:
 
     def _start(self, plan: "dict[str, Any]") -> None:
         port, settings = self._port, self._settings
-        if self._converter:
-            self._converter.lend_receiver(True)
+        if self._lend_receiver:
+            self._lend_receiver(True)
             port.sweep()  # The new receiver's buffer takes the place of the input's.
         if plan["on"] == "spare":
             level = _LEVELS.index(plan["active"])
@@ -147,7 +153,7 @@ class Listener:
         )
         if fields is None:
             return
-        if self._converter and not self._echo and len(frame.bits) <= _MOST_BITS_OF_KEYS:
+        if self._lend_receiver and not self._echo and len(frame.bits) <= _MOST_BITS_OF_KEYS:
             fields["bits"] = ""  # This reader is in service, so its keys are someone's PIN.
             if len(frame.bits) in (4, 8):
                 fields["key_bits"] = len(frame.bits)

@@ -6,7 +6,7 @@ import pytest
 
 from bridge.inputs.card_id import card_id
 from rwdbridge.config import Config
-from rwdbridge.importer import allowlist
+from rwdbridge.people import listfile
 from rwdbridge.sim.models.wiegand_reader import TIMINGS
 from rwdbridge.sim.rig import Rig
 from support import ALICE_FRAME, BOB_FRAME, h10301, wrap
@@ -19,7 +19,7 @@ KEYS_8_BIT = ["11100001", "11010010", "11000011", "01001011"]
 def converter(listed=None, **settings):
     """Return a converter whose reader's power-up is long past."""
     config = Config({"input": "wiegand", **settings})
-    allow = listed and allowlist.encode([bytes.fromhex(entry) for entry in listed])
+    allow = listed and listfile.pack([bytes.fromhex(entry) for entry in listed])
     rig = Rig("host", config, allow=allow).boot()
     rig.run(5000)
     return rig
