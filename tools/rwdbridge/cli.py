@@ -26,6 +26,10 @@ _TASKS = {
         "log": ("log", "Show who came in, and who was refused."),
         "doctor": ("console", "Say what is wrong with a bridge, and what to do."),
     },
+    "Replace a board": {
+        "backup": ("backup", "Save a bridge's settings, allow list and removals in a file."),
+        "restore": ("backup", "Make a board the door that a backup holds."),
+    },
     "Test an installation": {
         "sim": ("sim", "Try a simulated bridge, which needs no hardware."),
         "send": ("console", "Send a test card or PIN to the door controller."),

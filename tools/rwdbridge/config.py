@@ -41,16 +41,19 @@ def shown(value: Any) -> str:
 
 def differences(old: dict[str, Any], new: dict[str, Any]) -> list[Difference]:
     """Compare what two files say. Neither need pass the check. To spell out a default, or to
-    change a value's letter case, is no difference."""
+    change the letter case of anything but the door's name, is no difference."""
 
     def value(given: dict[str, Any], name: str) -> Any:
         found = given.get(name, DEFAULTS.get(name))
-        return found.strip().lower() if isinstance(found, str) else found
+        if not isinstance(found, str):
+            return found
+        return found.strip() if name == "name" else found.strip().lower()
 
     every = [Difference(name, value(old, name), value(new, name)) for name in DEFAULTS | old | new]
     return [one for one in every if shown(one.old) != shown(one.new)]
 
 
+_SHORTEST_RELAY_MS = 100
 _PULLED_DOWN_IF_ACTIVE_HIGH = ("led_in", "beep_in", "hold_in", "override")
 
 
@@ -121,6 +124,10 @@ class Config:
             lines.append(Note(f"Warning: {PIN_IS_CARD} {PIN_CURE}", code="pin_is_card"))
         if self.has_keypad_and_relay:
             lines.append(Note(f"Warning: {PIN_IS_UNUSED} {PIN_UNUSED_CURE}", code="pin_is_unused"))
+        if 0 < (relay_ms := self.values["relay_ms"]) < _SHORTEST_RELAY_MS:
+            text = f"Warning: the relay opens for only {relay_ms} ms, too short for a lock."
+            hint = "relay_ms is in milliseconds: 3 s is 3000."
+            lines.append(Note(text, code="short_relay", field="relay_ms", hint=hint))
         may_be_pico2 = self.chip == "rp2350" or "board" not in self.given  # Its pins are a Pico's.
         for line in _PULLED_DOWN_IF_ACTIVE_HIGH if may_be_pico2 else ():
             if line in self.values["pins"] and self.values["pins"][line].active:

@@ -11,19 +11,31 @@ from osdp_pd import is_weak
 from .errors import UserError
 from .install import files
 
+FILES = {"site_key": SITE_KEY_FILE, "osdp_key": OSDP_KEY_FILE}
+TITLES = {"site_key": "site key", "osdp_key": "OSDP key"}
 _CURE = "`rwdbridge key FILE` makes a good one."
 
 
 def load(path: Path) -> bytes:
     with path.open("rb") as file:
-        data = file.read(keys.MAX_BYTES + 1)
+        return from_bytes(file.read(keys.MAX_BYTES + 1), str(path))
+
+
+def from_bytes(data: bytes, source: str) -> bytes:
+    """Return the key in a key file, which messages call `source`."""
     try:
         key = keys.parse(data)
     except ValueError as error:
-        raise UserError(f"{path}: {error}.\n{_CURE}") from None
+        raise UserError(f"{source}: {error}.", code="bad_key", hint=_CURE) from None
     if is_weak(key):
-        raise UserError(f"{path}: this key is a simple pattern, which anyone can guess.\n{_CURE}")
+        cause = f"{source}: this key is a simple pattern, which anyone can guess."
+        raise UserError(cause, code="bad_key", hint=_CURE)
     return key
+
+
+def new() -> bytes:
+    """Return the contents of a key file with a new random key."""
+    return f"{secrets.token_hex(16).upper()}\n".encode()
 
 
 def create(path: Path) -> None:
@@ -36,7 +48,7 @@ def create(path: Path) -> None:
         ) from None
     try:
         with file:
-            file.write(f"{secrets.token_hex(16).upper()}\n".encode())
+            file.write(new())
             file.flush()
             os.fsync(file.fileno())
     except OSError:

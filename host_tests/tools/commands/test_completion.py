@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from support import ROOT, tool
+from support import tool
 
 pty = pytest.importorskip("pty")
 
@@ -33,12 +33,12 @@ def read_until(terminal, pattern):
 
 
 @pytest.mark.parametrize("shell", SHELLS)
-def test_tab_in_a_real_shell(shell, tmp_path):
+def test_tab_in_a_real_shell(run, shell, tmp_path):
     for name in ("people.csv", "door.json", "out.txt"):
         (tmp_path / name).touch()
     (tmp_path / "out").mkdir()
-    manual = (ROOT / "docs/command.md").read_text("utf-8")
-    switch_on = re.search(f"^(.*rwdbridge completion {shell}.*?) +#", manual, re.MULTILINE)[1]
+    told = run("completion", "--help").out
+    switch_on = re.search(rf"~/\S+ +(.*rwdbridge completion {shell}.*)", told)[1]
     path = f"{Path(tool('rwdbridge')).parent}{os.pathsep}{os.environ['PATH']}"
     environment = {"PATH": path, "HOME": str(tmp_path), "TERM": "dumb"}
     command = [tool(shell), *SHELLS[shell]]

@@ -7,8 +7,6 @@ from ..diagnose import doctor
 from ..errors import UserError
 from ..importer.source import Source
 from ..operations import flashing
-from ..transport import discover
-from ..transport.discover import Board
 from . import options, people
 
 
@@ -24,19 +22,9 @@ from . import options, people
     help="Leave the firmware as it is, and send only the settings, allow list or keys given.",
 )
 @options.port
-@click.option(
-    "--drive",
-    type=click.Path(exists=True, file_okay=False, path_type=Path),
-    help="The board's BOOTSEL or CIRCUITPY drive, if it is not found by itself.",
-)
+@options.drive
 @options.base
-@click.option(
-    "--wait",
-    metavar="SECONDS",
-    default=30.0,
-    show_default=True,
-    help="How long to wait for the bridge to answer afterwards.",
-)
+@options.wait
 @options.yes
 @options.as_json
 def flash(
@@ -55,9 +43,9 @@ def flash(
 ) -> None:
     """Put the bridge's firmware on a board, and check that it answers.
 
-    A board that runs MicroPython or CircuitPython keeps its settings, its allow list and its keys,
-    unless it is given new ones. On a terminal it asks first if the change removes anyone, replaces
-    a key or makes the door less safe.
+    A board that runs MicroPython or CircuitPython keeps its log, and keeps its settings, its allow
+    list and its keys unless it is given new ones. A board in BOOTSEL mode loses them all. On a
+    terminal it asks first if the change removes anyone, replaces a key or makes the door less safe.
     """
     if source and no_allow:
         raise UserError("give --allow or --no-allow, not both")
@@ -66,7 +54,7 @@ def flash(
     config = options.settings(config_file) if config_file else None
     if source:
         source.precheck()
-    board = _find(port, drive)
+    board = options.find_board(port, drive)
     output.note(f"Found {board.place}: {board.description}")
     job = flashing.Job(
         config=config,
@@ -88,17 +76,3 @@ def flash(
     output.report(as_json, status, lines)
     if "format" not in status:
         raise UserError(f"the bridge is halted: {' '.join(status['detail'].split())}")
-
-
-def _find(port: str | None, drive: Path | None) -> Board:
-    if drive:
-        return discover.named_drive(drive)
-    if port:
-        return Board("serial", port, "a serial port")
-    boards = discover.boards()
-    if not boards:
-        raise UserError(
-            "no board was found.\n"
-            "Hold BOOTSEL as you plug it in, and mount its drive if that does not happen by itself."
-        )
-    return options.choose(boards, "--port or --drive")

@@ -51,6 +51,18 @@ numbers = click.option(
 base = click.option(
     "--base", type=FILE, help="Use this MicroPython .uf2 in place of the stock one."
 )
+drive = click.option(
+    "--drive",
+    type=click.Path(exists=True, file_okay=False, path_type=Path),
+    help="The board's BOOTSEL or CIRCUITPY drive, if it is not found by itself.",
+)
+wait = click.option(
+    "--wait",
+    metavar="SECONDS",
+    default=30.0,
+    show_default=True,
+    help="How long to wait for the bridge to answer afterwards.",
+)
 
 
 def _names(option: str, metavar: str, text: str) -> Callable[..., Any]:
@@ -240,6 +252,21 @@ def confirm(warning: str, yes: bool) -> None:
     raise UserError("nothing was changed; --yes goes on without asking")
 
 
+def pick(labels: list[str]) -> int:
+    """Return the index of the user's choice. There is no default, so Enter alone does nothing."""
+    labels = [*labels, "Stop, and change nothing"]
+    for number, label in enumerate(labels, 1):
+        output.note(f"  {number}. {label}")
+    try:
+        number = click.prompt("Which is right?", type=click.IntRange(1, len(labels)), err=True)
+    except click.Abort:
+        number = len(labels)
+    output.note("")
+    if number == len(labels):
+        raise UserError("nothing was changed", code="doubt")
+    return number - 1
+
+
 def choose(boards: "list[Board]", option: str) -> "Board":
     """The only board, or the one that the user picks."""
     if len(boards) == 1:
@@ -253,6 +280,22 @@ def choose(boards: "list[Board]", option: str) -> "Board":
     except click.Abort:
         output.note("")
         raise UserError(f"{len(boards)} boards are attached; name one with {option}") from None
+
+
+def find_board(port: str | None, drive: Path | None) -> "Board":
+    from ..transport import discover
+
+    if drive:
+        return discover.named_drive(drive)
+    if port:
+        return discover.Board("serial", port, "a serial port")
+    boards = discover.boards()
+    if not boards:
+        raise UserError(
+            "no board was found.\n"
+            "Hold BOOTSEL as you plug it in, and mount its drive if that does not happen by itself."
+        )
+    return choose(boards, "--port or --drive")
 
 
 def connect(port: str | None) -> "Client":

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from bridge import CONFIG_FILE, LIST_FILE, settings
 from bridge.settings.schema import RULES
 
-from .. import assignments
+from .. import assignments, door_name
 from ..config import Config, differences
 from ..diagnose import doctor
 from ..errors import Note, UserError
@@ -51,6 +52,14 @@ def read(client: Client) -> dict[str, Any]:
         if data is None:
             cause = f"the bridge has no {CONFIG_FILE}."
         raise UserError(cause, code="damaged_settings", hint=_RESEND) from None
+
+
+def name_of(client: Client) -> str:
+    """Return the door's name, or "". A halted bridge has it only in its settings."""
+    status = client.ask("status")
+    with suppress(UserError):
+        return door_name.of(status if "format" in status else read(client))
+    return ""
 
 
 def change(client: Client, words: Iterable[str], agree: Agree = lambda risks: None) -> Change:

@@ -5,7 +5,7 @@ import time
 from pathlib import Path
 from typing import Any
 
-from ..config import NEEDS_KEY
+from ..config import NEEDS_KEY, Config
 from ..errors import UserError
 from ..install import disk, files
 from ..transport import discover, interpreter, ports, targets
@@ -21,7 +21,7 @@ _SETTLE_S = 0.5
 _RELOAD_S = 2  # CircuitPython reloads 0.75 s after a write, and stores its last sector within 1 s.
 _REFUSALS = 4  # Linux gives a new port its group a moment after the port has appeared.
 _WRITTEN = "the files were written, but the bridge does not answer: "
-_FOREIGN = "The board holds another program, which this replaces."
+FOREIGN = "The board holds another program, which this replaces."
 
 
 def flash(board: Board, job: Job, port: str | None = None) -> dict[str, Any]:
@@ -32,19 +32,42 @@ def flash(board: Board, job: Job, port: str | None = None) -> dict[str, Any]:
         other_ports = {other.place for other in discover.serial_ports()}
         done = _copy_uf2(Path(board.place), job)
     elif job.base:
-        raise UserError("--base needs a board in BOOTSEL mode; hold BOOTSEL as you plug it in")
+        raise base_needs_bootsel()
     elif board.kind != "serial":
         done = _copy_to_drive(board, job)
     elif job.settings_only and not job.drop_list:
         done = _send_over_console(board.place, job)
     else:
         done = _copy_at_prompt(board.place, job)
-    return _await_bridge(board, port, other_ports, job.wait_s) | done.as_json()
+    return await_bridge(board, port, other_ports, job.wait_s) | done.as_json()
 
 
 def plan(target: targets.Target, job: Job) -> files.Files:
     """The user's files to write, once the user has been told what they change."""
     return planning.for_target(target, job).files
+
+
+def base_needs_bootsel() -> UserError:
+    return UserError(
+        "another MicroPython can be given only to a board in BOOTSEL mode.",
+        code="needs_bootsel",
+        hint="Hold BOOTSEL as you plug the board in, or leave out --base.",
+    )
+
+
+def replaces_everything(config: Config) -> str:
+    """The warning that comes before a UF2 is copied."""
+    return (
+        f"This UF2 is for a {config.board['title']}. It replaces everything on the board, "
+        "with any settings and allow list, any key, the log, and the record of who was removed.\n"
+        "To keep those, plug the board in without BOOTSEL."
+    )
+
+
+def refuse_old_circuitpython(board: Board) -> None:
+    version = re.search(r"CircuitPython (\d+)\.(\d+)", board.description)
+    if version and (int(version[1]), int(version[2])) < _LEAST_CIRCUITPYTHON:
+        raise UserError("the bridge needs CircuitPython 9.2 or later; upgrade the board first")
 
 
 def _copy_uf2(drive: Path, job: Job) -> Plan:
@@ -53,11 +76,7 @@ def _copy_uf2(drive: Path, job: Job) -> Plan:
     if job.config and job.config.lacks_key(job.keys.__contains__):
         raise UserError(NEEDS_KEY, code="no_key", field="credential", hint="give --site-key")
     agreed, image = planning.for_image(job, discover.bootsel_chip(drive))
-    job.confirm(
-        f"This UF2 is for a {agreed.config.board['title']}. It replaces everything on the board, "
-        "with any settings and allow list, any key, and the record of who was removed.\n"
-        "To keep those, plug the board in without BOOTSEL."
-    )
+    job.confirm(replaces_everything(agreed.config))
     with job.progress(len(image)) as advance:
         disk.copy_uf2(drive / "rwdbridge.uf2", image, advance)
     return agreed
@@ -74,14 +93,12 @@ def _send_over_console(port: str, job: Job) -> Plan:
 
 
 def _copy_to_drive(board: Board, job: Job) -> Plan:
-    version = re.search(r"CircuitPython (\d+)\.(\d+)", board.description)
-    if version and (int(version[1]), int(version[2])) < _LEAST_CIRCUITPYTHON:
-        raise UserError("the bridge needs CircuitPython 9.2 or later; upgrade the board first")
+    refuse_old_circuitpython(board)
     firmware = {} if job.settings_only else files.firmware("circuitpython")
     drive = targets.Folder(Path(board.place))
     agreed = _plan_on_files(drive, job)
     if targets.is_foreign(drive):
-        job.confirm(_FOREIGN)
+        job.confirm(FOREIGN)
     return _install(drive, firmware, agreed, job)
 
 
@@ -100,7 +117,7 @@ def _copy_at_prompt(port: str, job: Job) -> Plan:
     with targets.repl(port, was_silent) as board:
         if not targets.is_foreign(board):
             return install(board)
-    job.confirm(_FOREIGN)
+    job.confirm(FOREIGN)
     with targets.repl(port) as board:
         return install(board)
 
@@ -123,7 +140,9 @@ def _plan_while_running(port: str, job: Job) -> tuple[Plan | None, bool]:
 
 def _plan_on_files(target: targets.Target, job: Job) -> Plan:
     if job.settings_only and not target.exists("bridge"):
-        raise UserError("the board has no bridge yet", hint="leave out --settings-only")
+        raise UserError(
+            "the board has no bridge yet", code="no_bridge", hint="leave out --settings-only"
+        )
     return planning.for_target(target, job)
 
 
@@ -141,7 +160,7 @@ def _size(written: files.Files) -> int:
     return sum(map(len, written.values()))
 
 
-def _await_bridge(board: Board, port: str | None, others: set[str], wait: float) -> dict[str, Any]:
+def await_bridge(board: Board, port: str | None, others: set[str], wait: float) -> dict[str, Any]:
     """The status, once the bridge has found its module or a fault. `others` are the ports of
     other boards."""
     deadline = time.monotonic() + wait

@@ -137,7 +137,7 @@ def _relay(change: _Change) -> Risks:
     if new and not old:
         yield "relay_ms", "A listed tag opens the relay by itself, whatever a controller says."
     elif new > old:
-        yield "relay_ms", f"The door stays unlocked for {new} ms, not {old}."
+        yield "relay_ms", f"The door stays unlocked for {new / 1000:g} s, not {old / 1000:g} s."
 
 
 def _lines(change: _Change) -> Risks:

@@ -60,6 +60,7 @@ class Client:
     ) -> None:
         self.port = port
         self.timeout_s = timeout_s  # A module command may wait out two 3 s time-outs.
+        self.simulator = ""  # A served simulator names its engine before its first reply.
         self._events: deque[Message] = deque(maxlen=1000)
         self._received = b""
         self._text = b""  # This is the interpreter's latest output.
@@ -169,6 +170,7 @@ class Client:
             if message := parse_line(line):
                 messages.append(message)
                 self._heard |= bool(message.keys() & {"ok", "event", "simulator"})
+                self.simulator = str(message.get("simulator", self.simulator))
             else:
                 self._text = (self._text + line + b"\n")[-_LONGEST_LINE:]
         self._events.extend(message for message in messages if "event" in message)

@@ -13,7 +13,7 @@ from ... import VERSION, const
 from ...credential import KEYS, STALE_MS
 from ...settings.text import hex_bytes
 from ..outbox import Outbox, frames_of, report
-from .state import SALT_BYTES, OsdpState
+from .state import SALT_BYTES, OsdpState, key_check
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -197,7 +197,9 @@ class OsdpOutput:
         if "pair" in request:
             self._pair(request["pair"], hex_bytes(request.get("salt", ""), "salt"))
         overheard = self._overheard.hex().upper() or ""  # MicroPython gives b"" for no bytes.
-        return dict(self._facts(), overheard=overheard, overhearing=self._overhear_ms > 0)
+        facts = self._facts()
+        facts["key_check"] = self.device.key and key_check(self._crypto, self.device.key)
+        return dict(facts, overheard=overheard, overhearing=self._overhear_ms > 0)
 
     def status(self) -> "dict[str, Any]":
         return {"osdp": self._facts()}

@@ -18,7 +18,7 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
-    from ...port import NonVolatileStore
+    from ...port import Crypto, NonVolatileStore
 
 SALT_BYTES = _KEY_BYTES = 16
 _CRC_BYTES = const(4)
@@ -26,6 +26,11 @@ _CRC_BYTES = const(4)
 
 def _place(address: int, baud: int) -> bytes:
     return bytes((address,)) + baud.to_bytes(4, "little")
+
+
+def key_check(crypto: "Crypto", key: bytes) -> str:
+    """Eight hex digits that tell keys apart. Secure Channel never encrypts this block."""
+    return crypto.encrypt(key, bytes(_KEY_BYTES), b"rwdbridge check.")[:4].hex().upper()
 
 
 class OsdpState:
