@@ -1,9 +1,10 @@
 """SPICE models, written from datasheet figures. README.md gives the figures and their sources."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 
-from .parts import GROUND, V3, V5, Part
+from .stages import GROUND, READER_SUPPLY, V3, V5, Part
 
 TOLERANCES = {"resistor": 0.05, "capacitor": 0.1}
 RAIL_TOLERANCE = 0.05
@@ -16,6 +17,11 @@ _SHARED = "XTB=1.5 VAF=100 CJC=8p CJE=10p TF=0.5n"
 TRANSISTORS = f"""
 .model weak NPN(IS=1.5e-16 BF=900 IKF=5m ISE=3.25e-14 NE=1.5 BR=0.018 RC=1.8 RB=8 TR=24u {_SHARED})
 .model strong NPN(IS=1.3e-13 BF=320 IKF=0.3 BR=2 RC=0.5 RB=2 TR=170n {_SHARED})
+"""
+# A BZX55C5V1 is at 4.8 to 5.4 V at 5 mA. The low one has the greatest slope there, which is 35 Ω.
+ZENERS = """
+.model low_zener D(BV=4.8 IBV=5m NBV=6.8 CJO=150p)
+.model high_zener D(BV=5.4 IBV=5m CJO=150p)
 """
 
 
@@ -56,28 +62,34 @@ class Corner:
 
 def node(net: str) -> str:
     """The bridge's ground is SPICE's node 0."""
-    return {GROUND: "0", V3: "v3", V5: "v5"}.get(net, net)
+    return {GROUND: "0", V3: "v3", V5: "v5", READER_SUPPLY: "red"}.get(net, net)
+
+
+def element(part: Part, corner: Corner, nodes: Mapping[str, str] | None = None) -> str:
+    """A part as a line of a netlist, or "" for a kind that is not simulated. `nodes` puts the legs
+    that are on certain nets somewhere else."""
+    legs = " ".join((nodes or {}).get(net, node(net)) for net in part.legs.values())
+    if part.kind in TOLERANCES:
+        return f"{part.ref} {legs} {corner.amount(part.ref, part.kind, part.amount)}"
+    model = {"npn": corner.transistor, "zener": "high_zener" if corner.rails > 0 else "low_zener"}
+    return f"{part.ref} {legs} {model[part.kind]}" if part.kind in model else ""
 
 
 def board(parts: list[Part], corner: Corner, with_optional: bool = False) -> str:
-    """A circuit's rails, resistors, ceramic capacitors and transistors."""
+    """A circuit's rails, resistors, ceramic capacitors, transistors and Zener diodes."""
     lines = [
         TRANSISTORS,
+        ZENERS,
         f".temp {corner.celsius}",
         f"V3 v3 0 {corner.volts(3.3)}",
         f"V5 v5 0 {corner.volts(5)}",
+        *(element(part, corner) for part in parts if with_optional or not part.optional),
     ]
-    for part in parts:
-        nodes = " ".join(map(node, part.legs.values()))
-        if part.kind in TOLERANCES and (with_optional or not part.optional):
-            lines.append(f"{part.ref} {nodes} {corner.amount(part.ref, part.kind, part.amount)}")
-        elif part.kind == "npn":
-            lines.append(f"{part.ref} {nodes} {corner.transistor}")
     return "\n".join(lines)
 
 
-def pulse(idle_v: float, active_v: float, length_us: float) -> str:
-    return f"PULSE({idle_v} {active_v} {START_US}u 10n 10n {length_us - 0.01}u 1)"
+def pulse(idle_v: float, active_v: float, length_us: float, start_us: float = START_US) -> str:
+    return f"PULSE({idle_v} {active_v} {start_us}u 10n 10n {length_us - 0.01}u 1)"
 
 
 def gpio_output(net: str, source: str, corner: Corner) -> str:

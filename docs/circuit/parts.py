@@ -5,9 +5,8 @@ that reaches a GPIO has the name of the firmware's line. Diodes are numbered fro
 are the Wiegand lines.
 """
 
-from dataclasses import dataclass
-
-GROUND, V3, V5 = "GND", "3.3 V", "5 V"
+from . import stages
+from .stages import GROUND, READER_SUPPLY, V3, V5, V12, Part, capacitor, resistor, two_legs
 
 # The Pico's 40 pins in order. The Pico W and the Pico 2 have the same.
 PICO_HEADER = (
@@ -20,43 +19,6 @@ MODULE_PINS = {7: "GND", 9: "AN1", 12: "AN2", 13: "GND", 21: "VCC", 22: "RX", 23
 TRANSCEIVER_PINS = dict(enumerate(("RO", "/RE", "DE", "DI", "GND", "A", "B", "VCC"), 1))
 
 
-@dataclass(frozen=True)
-class Part:
-    """`legs` maps each leg's name to its net. `value` is printed in the drawing, and `buy` in the
-    parts list. A part without `buy` is listed with another circuit, or is already on site."""
-
-    ref: str
-    kind: str
-    value: str
-    legs: dict[str, str]
-    buy: str = ""
-    optional: bool = False
-
-    @property
-    def amount(self) -> float:
-        """A resistor's ohms or a capacitor's farads."""
-        number, unit = self.value.split()
-        return float(number) * {"Ω": 1, "kΩ": 1e3, "nF": 1e-9, "pF": 1e-12}[unit]
-
-
-def two_legs(ref: str, kind: str, value: str, a: str, b: str, buy: str) -> Part:
-    """Leg `a` is a diode's anode, or the positive leg of a part that has one."""
-    return Part(ref, kind, value, {"a": a, "b": b}, buy)
-
-
-def resistor(number: int, value: str, a: str, b: str, optional: bool = False) -> Part:
-    return Part(f"R{number}", "resistor", value, {"a": a, "b": b}, f"{value} resistor", optional)
-
-
-def capacitor(number: int, value: str, a: str, b: str) -> Part:
-    return two_legs(f"C{number}", "capacitor", value, a, b, f"{value} ceramic capacitor, 10 %")
-
-
-def npn(number: int, collector: str, base: str) -> Part:
-    legs = {"C": collector, "B": base, "E": GROUND}
-    return Part(f"Q{number}", "npn", "2N3904", legs, "2N3904 transistor, TO-92")
-
-
 def pico(buy: str = "", **nets: str) -> Part:
     """The Pico, with only those pins that one circuit uses."""
     legs = {f"{name} (pin {PICO_HEADER.index(name) + 1})": net for name, net in nets.items()}
@@ -67,59 +29,17 @@ def numbered(names: dict[int, str], nets: dict[int, str]) -> dict[str, str]:
     return {f"{names[number]} (pin {number})": net for number, net in nets.items()}
 
 
-def switch_to_ground(line: str, collector: str, q: int, r: int) -> list[Part]:
-    """A transistor that is on only while the GPIO is driven high. The 4.7 kΩ holds a floating pin
-    low, even against the leakage of the RP2350's erratum E9."""
+def powered_pico(**nets: str) -> list[Part]:
+    """The Pico and its supply, which each reader's circuit includes."""
+    converter = "switching (buck) converter board, 12 V to 5 V, 500 mA or more"
+    board = "Raspberry Pi Pico, Pico W or Pico 2 with pins fitted, and a USB data cable"
+    legs = {"IN +": V12, "IN −": GROUND, "OUT +": V5, "OUT −": GROUND}
+    reservoir = "47 µF electrolytic capacitor, 10 V or more"
     return [
-        resistor(r, "4.7 kΩ", line, GROUND),
-        resistor(r + 1, "1 kΩ", line, f"{line}_base"),
-        npn(q, collector, f"{line}_base"),
-    ]
-
-
-def divider(line: str, source: str, r: int) -> list[Part]:
-    return [resistor(r, "2.2 kΩ", source, line), resistor(r + 1, "3.3 kΩ", line, GROUND)]
-
-
-def data_output(line: str, q: int, r: int, c: int) -> list[Part]:
-    """The capacitor slows the falling edge. A sharp one makes a long cable ring, and puts a false
-    pulse on the other line. The 10 Ω damps the ringing that is left."""
-    return [
-        *switch_to_ground(line, f"{line}_collector", q, r),
-        capacitor(c, "3.3 nF", f"{line}_base", f"{line}_collector"),
-        resistor(r + 2, "10 Ω", f"{line}_collector", f"{line}_wire"),
-        resistor(r + 3, "1 kΩ", V5, f"{line}_wire", optional=True),
-    ]
-
-
-def data_input(line: str, q: int, r: int, c: int) -> list[Part]:
-    """Two inverters, so that the GPIO is low during a pulse, as the wire is. The capacitor filters
-    out the cable's ringing and crosstalk."""
-    return [
-        resistor(r, "47 kΩ", f"{line}_wire", f"{line}_base"),
-        resistor(r + 1, "27 kΩ", f"{line}_base", GROUND),
-        capacitor(c, "1 nF", f"{line}_base", GROUND),
-        npn(q, f"{line}_inverted", f"{line}_base"),
-        resistor(r + 2, "47 kΩ", V3, f"{line}_inverted"),
-        npn(q + 1, line, f"{line}_inverted"),
-        resistor(r + 3, "10 kΩ", V3, line),
-    ]
-
-
-def control_input(line: str, d: int, r: int) -> list[Part]:
-    """The diode blocks the controller's 5 V or 12 V, and the 1 kΩ limits any undershoot."""
-    anode = f"{line}_anode"
-    return [
-        resistor(r, "1 kΩ", line, anode),
-        resistor(r + 1, "10 kΩ", V3, anode),
-        two_legs(f"D{d}", "schottky", "BAT85", anode, f"{line}_wire", "BAT85 Schottky diode"),
-    ]
-
-
-def led(line: str, number: int, r: int) -> list[Part]:
-    return [
-        resistor(r, "330 Ω", line, f"{line}_anode"),
-        two_legs(f"LED{number}", "led", line, f"{line}_anode", GROUND, f"{line} LED"),
+        pico(board, VSYS="vsys", **{"3V3": V3}, **nets, GND=GROUND),
+        Part("U2", "box", "Converter", legs, converter),
+        two_legs("C1", "electrolytic", "47 µF", V5, GROUND, reservoir),
+        two_legs("D2", "schottky", "1N5819", V5, "vsys", "1N5819 Schottky diode"),
     ]
 
 
@@ -134,31 +54,64 @@ def lock_supply() -> list[Part]:
 
 # fmt: off
 READER = [
-    pico("Raspberry Pi Pico, Pico W or Pico 2 with pins fitted, and a USB data cable",
-         VSYS="vsys", **{"3V3": V3}, GP0="tx", GP1="rx", GP2="cts", GND=GROUND),
+    *powered_pico(GP0="tx", GP1="rx", GP2="cts"),
     Part("U1", "box", "MicroRWD", numbered(MODULE_PINS, {
         7: GROUND, 9: "an1", 12: "an2", 13: GROUND,
         21: V5, 22: "module_rx", 23: "module_tx", 24: "module_cts",
-    }), "MicroRWD QT or [another version](module.md#versions), and socket strip for its 24 pins"),
-    Part("U2", "box", "Converter", {"IN +": "12 V", "IN −": GROUND, "OUT +": V5, "OUT −": GROUND},
-         "switching (buck) converter board, 12 V to 5 V, 500 mA or more"),
-    two_legs("L1", "coil", "700 µH", "coil", "an2", "700 µH [antenna coil](#the-antenna)"),
-    two_legs("C1", "electrolytic", "47 µF", V5, GROUND,
-             "47 µF electrolytic capacitor, 10 V or more"),
-    two_legs("D2", "schottky", "1N5819", V5, "vsys", "1N5819 Schottky diode"),
+    }), "MicroRWD QT or another version, and socket strip for its 24 pins"),
+    two_legs("L1", "coil", "700 µH", "coil", "an2", "700 µH antenna coil"),
     two_legs("R1", "resistor", "22 Ω", "an1", "coil", "22 Ω resistor, 0.5 W"),
     resistor(2, "1 kΩ", "module_rx", "tx"),
     resistor(3, "10 kΩ", V3, "tx"),
-    *divider("rx", "module_tx", 4),
-    *divider("cts", "module_cts", 6),
+    *stages.divider("rx", "module_tx", 4),
+    *stages.divider("cts", "module_cts", 6),
+]
+
+# A serial reader's TX may be 3.3 V or 5 V, and no divider suits both.
+SERIAL_INPUT = [*powered_pico(GP1="rx"), *stages.buffer("rx", q=9, r=60, to_ground="47 kΩ")]
+
+RDM6300 = [
+    Part("U5", "box", "RDM6300", {
+        "TX (P1 pin 1)": "rx_wire", "GND (P1 pin 4)": GROUND, "+5V (P1 pin 5)": V5,
+        "ANT1 (P2 pin 1)": "ant1", "ANT2 (P2 pin 2)": "ant2",
+    }, "RDM6300 or RDM630 (the UART version), with its coil"),
+    two_legs("L2", "coil", "its coil", "ant1", "ant2", ""),
+    *SERIAL_INPUT,
+]
+
+ID12 = [
+    Part("U6", "box", "ID-12LA", {
+        "GND (pin 1)": GROUND, "RES (pin 2)": V5, "FORM (pin 7)": GROUND,
+        "D0 (pin 9)": "rx_wire", "VCC (pin 11)": V5,
+    }, "ID-12LA or ID-20LA, and a breakout board for its 2 mm pins"),
+    *SERIAL_INPUT,
+]
+
+DATA_INPUTS = [
+    *stages.data_input("in_d0", q=5, r=50, c=5),
+    *stages.data_input("in_d1", q=7, r=54, c=6),
+]
+
+WIEGAND_READER = [
+    *powered_pico(GP19="in_d0", GP20="in_d1", GP11="green", GP12="buzzer"),
+    Part("Wiegand reader", "box", "", {
+        "+ (red)": READER_SUPPLY, "D0 (green)": "in_d0_wire", "D1 (white)": "in_d1_wire",
+        "green LED": "green_wire", "beeper": "buzzer_wire", "0 V (black)": GROUND,
+    }),
+    two_legs("F2", "fuse", "0.5 A", V12, READER_SUPPLY, "0.5 A resettable (PTC) fuse, 16 V"),
+    *DATA_INPUTS,
+    *stages.control_output("green", q=11, r=70, c=7),
+    *stages.control_output("buzzer", q=12, r=72, c=8),
+    *stages.reader_pull_up("in_d0", r=74, d=8),
+    *stages.reader_pull_up("in_d1", r=75, d=9),
 ]
 
 WIEGAND = [
     pico(GP6="d0", GP7="d1", GND=GROUND),
     Part("Controller", "box", "",
          {"D0 (green)": "d0_wire", "D1 (white)": "d1_wire", "0 V (black)": GROUND}),
-    *data_output("d0", q=1, r=10, c=2),
-    *data_output("d1", q=2, r=14, c=3),
+    *stages.data_output("d0", q=1, r=10, c=2),
+    *stages.data_output("d1", q=2, r=14, c=3),
 ]
 
 OSDP = [
@@ -181,7 +134,7 @@ RELAY = [
     pico(GP17="relay", GND=GROUND),
     Part("K1", "box", "Relay board", {"VCC": V5, "IN": "relay_in", "GND": GROUND},
          "one-relay board, 5 V, **low-level trigger**, with contacts for 2 A at 30 V DC"),
-    *switch_to_ground("relay", "relay_in", q=3, r=30),
+    *stages.switch_to_ground("relay", "relay_in", q=3, r=30),
 ]
 
 FAIL_SAFE = [
@@ -214,15 +167,15 @@ OPTIONAL = [
         "LED (orange)": "led_in_wire", "beeper (yellow)": "beep_in_wire",
         "hold (blue)": "hold_in_wire",
     }),
-    *led("red", 1, r=40),
-    *led("green", 2, r=41),
-    *switch_to_ground("buzzer", "buzzer_minus", q=4, r=42),
+    *stages.led("red", 1, r=40),
+    *stages.led("green", 2, r=41),
+    *stages.switch_to_ground("buzzer", "buzzer_minus", q=4, r=42),
     two_legs("BZ1", "buzzer", "buzzer", V5, "buzzer_minus",
              "active (self-sounding) 5 V buzzer, 30 mA or less"),
     two_legs("D7", "schottky", "BAT85", "buzzer_minus", V5, "BAT85 Schottky diode"),
-    *control_input("led_in", d=4, r=44),
-    *control_input("beep_in", d=5, r=46),
-    *control_input("hold_in", d=6, r=48),
+    *stages.control_input("led_in", d=4, r=44),
+    *stages.control_input("beep_in", d=5, r=46),
+    *stages.control_input("hold_in", d=6, r=48),
     two_legs("S1", "closed", "tamper", "tamper", GROUND,
              "microswitch that is closed while the case is shut"),
     two_legs("S2", "open", "override", "override", GROUND, "push button, normally open"),
@@ -234,13 +187,15 @@ INPUT = [
     pico(GP19="in_d0", GP20="in_d1", GND=GROUND),
     Part("Other reader", "box", "",
          {"D0 (green)": "in_d0_wire", "D1 (white)": "in_d1_wire", "0 V (black)": GROUND}),
-    *data_input("in_d0", q=5, r=50, c=5),
-    *data_input("in_d1", q=7, r=54, c=6),
+    *DATA_INPUTS,
 ]
 # fmt: on
 
 CIRCUITS = {
     "reader": READER,
+    "rdm6300": RDM6300,
+    "id12": ID12,
+    "wiegand-reader": WIEGAND_READER,
     "wiegand": WIEGAND,
     "osdp": OSDP,
     "relay": RELAY,

@@ -10,7 +10,7 @@ from typing import Any
 import schemdraw
 import schemdraw.elements as elm
 
-from .parts import GROUND, Part
+from .stages import GROUND, Part
 
 Point = tuple[float, float]
 Heights = Mapping[str, float]
@@ -22,6 +22,7 @@ SYMBOLS: dict[str, Callable[[], elm.Element2Term]] = {
     "coil": lambda: elm.Inductor2(loops=4),
     "diode": elm.Diode,
     "schottky": elm.Schottky,
+    "zener": elm.Zener,
     "led": elm.LED,
     "fuse": elm.Fuse,
     "varistor": elm.Thermistor,
@@ -110,18 +111,21 @@ class Sheet(Canvas):
             self.text((a[0] + 0.35, a[1] - 0.35), "+")
         self._legs += [(a, part.legs["a"]), (b, part.legs["b"])]
 
-    def npn(self, ref: str, base: Point) -> None:
-        """The collector is one unit up and one to the right of `base`. The emitter is grounded."""
+    def npn(self, ref: str, base: Point, side: int = 1) -> None:
+        """The collector is one unit above `base` and one to its right, or to its left if `side` is
+        -1. The emitter is grounded."""
         part = self._undrawn.pop(ref)
         x, y = base
-        symbol = self.drawing.add(elm.BjtNpn().right().anchor("base").at((x + 0.25, y)))
-        ends = {"B": base, "C": (x + 1, y + 1), "E": (x + 1, y - 1)}
+        facing = elm.BjtNpn().right() if side > 0 else elm.BjtNpn().left().flip()
+        symbol = self.drawing.add(facing.anchor("base").at((x + 0.25 * side, y)))
+        ends = {"B": base, "C": (x + side, y + 1), "E": (x + side, y - 1)}
         for leg, anchor in (("B", symbol.base), ("C", symbol.collector), ("E", symbol.emitter)):
             self.line(anchor, ends[leg])
             self._legs.append((ends[leg], part.legs[leg]))
         for leg, at in (("B", (0.15, -0.4)), ("C", (1.3, 0.55)), ("E", (1.3, -0.65))):
-            self.text((x + at[0], y + at[1]), leg, ink="#555555")
-        self.text((x + 1.25, y - 0.05), f"{ref}: {part.value}", "left")
+            self.text((x + at[0] * side, y + at[1]), leg, ink="#555555")
+        label = f"{ref}: {part.value}"
+        self.text((x + 1.25 * side, y - 0.05), label, "left" if side > 0 else "right")
         self.rail(GROUND, ends["E"])
 
     def wire(self, *points: Point) -> None:

@@ -6,8 +6,8 @@ from itertools import product
 
 from . import models, parts
 from .models import HIGH_V, LIGHT, LOW_V, START_US, Corner
-from .parts import GROUND, V3, Part
 from .spice import Trace, transient
+from .stages import GROUND, V3, Part
 
 PULSE_US = 50
 BIT_US = 104  # The module's link runs at 9600 baud.

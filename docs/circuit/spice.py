@@ -35,13 +35,14 @@ class Trace:
         ]
 
 
-def transient(netlist: str, end_us: float, *probes: str) -> list[Trace]:
-    """One trace for each probe, which is an ngspice expression such as `v(a,b)`."""
+def transient(netlist: str, end_us: float, *probes: str, step_us: float = 1) -> list[Trace]:
+    """One trace for each probe, which is an ngspice expression such as `v(a,b)`. `step_us` is the
+    longest time between two points."""
     control = [
         ".control",
         "set num_threads=1",
         "set wr_singlescale",
-        f"tran 0.1u {end_us}u 0 1u",
+        f"tran 0.1u {end_us}u 0 {step_us}u",
         *(f"let probe{i} = {probe}" for i, probe in enumerate(probes)),
         "wrdata traces " + " ".join(f"probe{i}" for i in range(len(probes))),
         "quit",

@@ -8,13 +8,14 @@ from itertools import product
 import pytest
 
 from bridge.settings.pins import LINES
-from docs.circuit import parts, tables
+from docs.circuit import parts, stages, tables
 from support import ROOT
 
 ALL_PARTS = [part for circuit in parts.CIRCUITS.values() for part in circuit]
-DRAWN = {line: n for circuit in parts.CIRCUITS.values() for line, n in parts.gpios(circuit).items()}
-# Until a board names them, these are the pins that `listen` takes on a Pico.
-LISTENING = {"in_d0": 19, "in_d1": 20}
+DRAWN = {pin for circuit in parts.CIRCUITS.values() for pin in parts.gpios(circuit).items()}
+# A build has one circuit from each of these. `listen` needs no more parts beside a Wiegand reader.
+READERS = [["reader", "input"], ["rdm6300", "input"], ["id12", "input"], ["wiegand-reader"]]
+LOCKS = ["fail-safe", "fail-secure"]
 
 
 @pytest.fixture
@@ -25,8 +26,8 @@ def schematics():
 @pytest.mark.parametrize("path", sorted(ROOT.glob("boards/pico*.json")), ids=lambda p: p.stem)
 def test_every_line_is_drawn_on_the_pin_that_the_firmware_uses(path):
     board = json.loads(path.read_text())
-    assert LISTENING | board["pins"] == DRAWN
-    assert set(LINES) <= set(DRAWN)
+    assert set(board["pins"].items()) == DRAWN
+    assert set(LINES) <= set(board["pins"])
     assert {f"GP{n}" for n in board["gpios"]} == {n for n in parts.PICO_HEADER if n[:2] == "GP"}
 
 
@@ -37,20 +38,49 @@ def test_the_header_is_numbered_as_in_the_picos_datasheet():
     assert [int(name[2:]) for name in pin.values() if name[:2] == "GP"] == [*range(23), 26, 27, 28]
 
 
+@pytest.mark.parametrize(
+    ("circuit", "ref", "pins"),
+    [
+        (parts.RDM6300, "U5", {"P1 pin 1": "rx_wire", "P1 pin 4": "GND", "P1 pin 5": "5 V"}),
+        # Pin 7 chooses text when it is low, and Wiegand when it is high. Pin 2 resets when low.
+        (parts.ID12, "U6", {"pin 2": "5 V", "pin 7": "GND"}),
+        (parts.ID12, "U6", {"pin 1": "GND", "pin 9": "rx_wire", "pin 11": "5 V"}),
+    ],
+)
+def test_a_serial_reader_is_wired_as_its_maker_says(circuit, ref, pins):
+    (reader,) = (part for part in circuit if part.ref == ref)
+    drawn = {re.search(r"\((.*)\)", leg)[1]: net for leg, net in reader.legs.items()}
+    assert pins.items() <= drawn.items()
+
+
 def test_a_reference_names_one_part_in_any_build():
-    for lock in (parts.FAIL_SAFE, parts.FAIL_SECURE):
-        others = [c for name, c in parts.CIRCUITS.items() if not name.startswith("fail")]
-        refs = [part.ref for circuit in (lock, *others) for part in circuit if part.buy]
+    others = set(parts.CIRCUITS) - set(LOCKS).union(*READERS)
+    for reader, lock in product(READERS, LOCKS):
+        build = [part for name in (*reader, lock, *others) for part in parts.CIRCUITS[name]]
+        refs = [part.ref for part in build if part.buy]
         assert len(refs) == len(set(refs))
 
 
+def test_a_parts_list_counts_each_part_once():
+    listed = tables.parts_list("wiegand-reader", "input")
+    assert "| resistors | 4×47 kΩ, 2×27 kΩ, 2×10 kΩ, 2×4.7 kΩ, 2×1 kΩ |" in listed
+    assert "| resistors, optional | 2×2.2 kΩ |" in listed
+    assert "| Q5, Q6, Q7, Q8, Q11, Q12 | 2N3904" in listed
+
+
 def test_the_manual_shows_each_circuit_with_its_parts():
-    page = (ROOT / "docs/wiring.md").read_text("utf-8")
-    assert tables.refresh(page, tables.WRITTEN) == page, "run `make schematic`"
+    manual = "\n".join(path.read_text("utf-8") for path in tables.PAGES)
+    assert tables.refresh(manual, tables.WRITTEN) == manual, "run `make schematic`"
+    listed = " ".join(re.findall(r"<!-- parts: (.*) -->", manual)).split()
     for name in parts.CIRCUITS:
-        assert f"(circuit/{name}.svg)\n\n<!-- parts: {name} -->\n| count" in page
-    mentioned = set(re.findall(r"\b(?:R|RV|C|Q|U)\d+\b|\bD[2-9]\b", page))
+        assert f"circuit/{name}.svg)" in manual and name in listed, name
+    mentioned = set(re.findall(r"\b(?:R|RV|C|Q|U)\d{1,2}\b|\bD[2-9]\b", _prose(manual)))
     assert mentioned <= {part.ref for part in ALL_PARTS}
+
+
+def _prose(page):
+    """Code is left out, because a hexadecimal byte can look like a part's reference."""
+    return re.sub(r"(?s)```.*?```|`[^`]*`", "", page)
 
 
 @pytest.mark.parametrize("name", parts.CIRCUITS)
@@ -68,9 +98,9 @@ def test_the_picture_of_the_legs_is_up_to_date(schematics):
 @pytest.mark.parametrize(
     ("ref", "legs"),
     [
-        ("D2", {"a": "vsys", "b": parts.V5}),
-        ("R5", {"a": "cts", "b": parts.GROUND}),
-        ("R3", {"a": parts.V5, "b": "tx"}),
+        ("D2", {"a": "vsys", "b": stages.V5}),
+        ("R5", {"a": "cts", "b": stages.GROUND}),
+        ("R3", {"a": stages.V5, "b": "tx"}),
     ],
 )
 def test_a_drawing_that_disagrees_with_the_parts_is_refused(schematics, monkeypatch, ref, legs):

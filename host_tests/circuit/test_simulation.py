@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 
-from docs.circuit import models, parts, simulations, tables
+from docs.circuit import models, parts, simulations, stages, tables
 from docs.circuit.simulations import Site, far_end
 from docs.circuit.spice import transient
 from wiegand.framer import LONGEST_PULSE_US, SHORTEST_PULSE_US
@@ -113,6 +113,8 @@ def test_the_input_fails_with_weak_pull_ups_on_150_m_as_the_manual_says():
         ("wiegand", "d1"),
         ("relay", "relay"),
         ("optional", "buzzer"),
+        ("wiegand-reader", "green"),
+        ("wiegand-reader", "buzzer"),
         ("osdp", "rs485_de"),
     ],
 )
@@ -126,7 +128,7 @@ def test_a_released_output_falls_despite_erratum_e9(name, line):
 @pytest.mark.parametrize(("value", "sticks"), [("7.8 kΩ", False), ("10 kΩ", True)])
 def test_the_model_of_erratum_e9_is_overcome_by_8200_ohms_and_no_more(value, sticks):
     # `released` adds 5 % to each resistor.
-    pin = simulations.released([parts.resistor(1, value, "pin", parts.GROUND)], "pin")
+    pin = simulations.released([stages.resistor(1, value, "pin", stages.GROUND)], "pin")
     assert (pin.last > 0.8) == sticks
 
 
@@ -134,10 +136,10 @@ def figures(text):
     return [float(number) for number in re.findall(r"\d+(?:\.\d+)?", text)]
 
 
-@pytest.mark.parametrize("path", tables.PAGES, ids=lambda path: path.name)
-def test_the_manual_has_the_simulated_figures(path):
+def test_the_manual_has_the_simulated_figures():
     # Another version of ngspice may differ in the last digit.
-    page = path.read_text("utf-8")
+    page = "\n".join(path.read_text("utf-8") for path in tables.PAGES)
+    assert all(f"<!-- {name} -->" in page for name in tables.SIMULATED)
     fresh = tables.refresh(page, tables.SIMULATED)
     assert figures(page) == pytest.approx(figures(fresh), rel=0.04), "run `make schematic`"
     assert re.sub(r"[\d.]", "", page) == re.sub(r"[\d.]", "", fresh)
