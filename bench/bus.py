@@ -57,6 +57,7 @@ def osdp(runtime: str) -> Iterator[Figure]:
     rig = Rig(runtime, Config({"output": "osdp"}), keys=keys.on_board(osdp=random.randbytes(16)))
     rig.osdp.stop()
     yield Figure("ready after, ms", round(rig.boot(20_000).now_ms))
+    rig.warm_up()
     rig.run(100)
     yield from _measure(rig, "9600 baud", random, slow_ms)
     yield from _stored(rig, "COMSET", codes.COMSET, _FAST)

@@ -103,7 +103,7 @@ def latency(runtime: str) -> Iterator[Figure]:
         rig, tags = _door(runtime, settings, listed, 0)
         limit = 1000 if runtime == "micropython" and not listed else None
         yield Figure(f"{name}: ready after, ms", round(rig.boot(20_000).now_ms), limit)
-        rig.run(200)
+        rig.warm_up()
         unused = rig.module.unused_windows
         for tag in tags[:12]:
             assert len(rig.present(tag)) == 1
@@ -165,6 +165,7 @@ def arrival(runtime: str) -> Iterator[Figure]:
     rig = Rig(runtime, Config({"repeat_ms": 0})).boot()  # With no repeat time, one tag will do.
     limit = 1000 if runtime == "micropython" else None
     yield Figure("ready after, ms", round(rig.now_ms), limit)
+    rig.warm_up()
     for delay in (20, 0):
         name = f"tag to first pulse, delay {delay * 2.5:g} ms"
         rig.module.processor.eeprom[0] = delay
@@ -214,7 +215,7 @@ def growth(runtime: str, presentations: int) -> Iterator[Figure]:
 def low_power(runtime: str) -> Iterator[Figure]:
     """A low-power module's polling cycle is shorter than the collection that follows each tag."""
     rig = Rig(runtime, None, Processor("low_power_quad", "em4100")).boot(20_000)
-    rig.run(200)
+    rig.warm_up()
     random, unused = Random(1), rig.module.unused_windows
     for _ in range(8):
         assert len(rig.present(Tag(random.randbytes(5)))) == 1
@@ -230,6 +231,6 @@ def memory(runtime: str) -> Iterator[Figure]:
         yield Figure(f"{credential}: ready after, ms", round(rig.boot(20_000).now_ms))
         tag = Tag(bytes.fromhex("5E81C6D3"), "hitag2")
         fill(tag, Signer(key, Config(), 83).pages(tag.uid, "hitag2", 4711))
-        assert rig.present(tag)
+        assert rig.warm_up().present(tag)
         latency_ms = _latency_ms(rig, rig.controller.frames[0])
         yield Figure(f"{credential}: last byte to first pulse, ms", round(latency_ms, 2), 3)

@@ -51,7 +51,7 @@ def sending(runtime: str, listed: int = _LISTED) -> Iterator[Figure]:
     random = Random(1)
     ids = [random.randbytes(5) for _ in range(listed)]
     new = allowlist.pack(set(ids))
-    rig = Rig(runtime, allow=allowlist.pack(set(ids[:-1]))).boot()
+    rig = Rig(runtime, allow=allowlist.pack(set(ids[:-1]))).boot().warm_up()
     assert isinstance(rig.engine, ChipEngine)
     client = Client("the simulator", _PATIENCE_S, Stream(rig, paced=False))
     visitors, started, left = _Visitors(rig, ids), rig.now_ms, len(new)
@@ -83,7 +83,7 @@ def editing(runtime: str) -> Iterator[Figure]:
         people = {
             uid: Member(f"Member of the club {at}" * (at < named)) for at, uid in enumerate(ids)
         }
-        rig = Rig(runtime, allow=listfile.pack(people)).boot(20_000)
+        rig = Rig(runtime, allow=listfile.pack(people)).boot(20_000).warm_up()
         client = Client("the simulator", _PATIENCE_S, Stream(rig, paced=False))
         name, visitors = f"{listed:,} tags, {named:,} names", _Visitors(rig, ids[1:])
         visitors.pause_us = 1_000_000

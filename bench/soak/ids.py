@@ -71,7 +71,7 @@ def bursts(presentations: int, seed: int, confirm_reads: int) -> dict[str, int]:
     random = Random(seed)
     totals = Counter(presentations=0, wrong=0, doubled=0, lost=0)
     for rig, tag in _rounds(presentations, random, per_rig=1, confirm_reads=confirm_reads):
-        with faults.twin_burst(rig.boot().module, random):
+        with faults.twin_burst(rig.boot().warm_up().module, random):
             _finish_round(rig, tag, _show_soon(rig, tag, random), random, totals)
     return dict(totals)
 
@@ -124,9 +124,10 @@ def main(presentations: int, noisy: int, burst_count: int, seed: int) -> None:
         totals = noise(noisy, seed, rate)
         failed |= rounds.report({"noise": rate}, totals, ("wrong", "doubled"))
         failed |= rate == min(rounds.NOISE_RATES) and totals["slow"] > noisy // 100
-    # The first tag after power-up can come before any sign of noise, so this case has no limit.
+    # The first tag after power-up can come before any sign of noise.
     rate = max(rounds.NOISE_RATES)
-    rounds.report({"first tags, noise": rate}, noise(noisy, seed, rate, per_rig=1), ())
+    totals = noise(noisy, seed, rate, per_rig=1)
+    failed |= rounds.report({"first tags, noise": rate}, totals, ("wrong", "doubled"))
     for reads in (2, 3):
         limits = ("wrong", "doubled") if reads > 2 else ()
         case = {"bursts with confirm_reads": reads}

@@ -62,7 +62,11 @@ def wallet(mode: str, presentations: int, seed: int, delay_ms: int) -> int:
 
 def _rig(mode: str) -> Rig:
     config = Config({"tag_type": "hitag2", "credential": MODES[mode][0], "format": "plain32"})
-    return Rig("host", config, Processor("qt", "hitag2"), keys=keys.on_board(site=_KEY)).boot()
+    return (
+        Rig("host", config, Processor("qt", "hitag2"), keys=keys.on_board(site=_KEY))
+        .boot()
+        .warm_up()
+    )
 
 
 def _tag_and_frame(rig: Rig, mode: str, random: Random) -> tuple[Tag, str]:

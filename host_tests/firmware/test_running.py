@@ -66,7 +66,7 @@ def test_one_read_is_not_enough(rig):
 
 
 def test_a_second_tag_straight_after_the_first_is_neither_lost_nor_merged(rig):
-    wait_for_replies(rig, 1)
+    wait_for_replies(rig.warm_up(), 1)
     for shown in (ALICE, BOB):
         rig.module.tag = shown
         wait_for_replies(rig, 2)

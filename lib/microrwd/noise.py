@@ -14,6 +14,7 @@ _HALVING_BYTES = const(375)  # With no tag, a QT at its factory settings sends t
 # A tag needs one more read for each threshold that the score has reached. Bit error rates of about
 # 0.003 and 0.01 hold the score above the second and the third.
 _THRESHOLDS = (1, 10 * _ERROR_SCORE, 24 * _ERROR_SCORE)
+REPLIES_TO_JUDGE = 50  # A QT at its factory settings sends these in about 4 s.
 _NEAR_BITS = const(4)  # Two reads of one tag differ by this much if each has two bits wrong.
 
 
@@ -32,6 +33,8 @@ def is_near(one: bytes, other: bytes) -> bool:
 class Noise:
     def __init__(self) -> None:
         self.extra_reads = 0
+        self.is_judged = False  # Enough replies have come that a noisy line would have shown it.
+        self._replies = 0
         self._score = 0
         self._bytes_since_halving = 0
 
@@ -45,6 +48,9 @@ class Noise:
 
     def fade(self, count: int) -> None:
         """Let the score decay by a reply of `count` bytes."""
+        if not self.is_judged:
+            self._replies += 1
+            self.is_judged = self._replies == REPLIES_TO_JUDGE
         if self._score:
             self._bytes_since_halving += count
             if self._bytes_since_halving >= _HALVING_BYTES:

@@ -17,7 +17,9 @@ class Confirmer:
         self._is_lookalike = False
 
     def reads_needed(self) -> int:
-        return self._confirm_reads + self.noise.extra_reads
+        """Two reads are enough only on a line that is known to be clean, so not at power-up."""
+        reads = self._confirm_reads + self.noise.extra_reads
+        return 3 if reads == 2 and not self.noise.is_judged else reads
 
     def read(self, tag: bytes, is_lookalike: bool) -> bool:
         """True once this ID has been read often enough. `is_lookalike` counts at its first read."""

@@ -114,6 +114,7 @@ def test_a_halted_bridge_takes_good_settings():
 
 
 def test_events_that_nobody_reads_are_dropped_and_counted(rig):
+    rig.warm_up()
     rig.engine.usb_reading = False
     for number in range(1, 21):
         rig.module.tag = tag("2C" + f"{number * 0x01010101:08X}")

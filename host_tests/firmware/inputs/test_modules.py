@@ -72,7 +72,7 @@ def test_an_eeprom_that_stores_nothing_is_not_worn_out_further():
 @pytest.mark.parametrize("count", [1, 2, 5])
 def test_confirm_reads(count):
     with bridge(confirm_reads=count) as rig:
-        assert rig.present(ALICE) == [ALICE_FRAME]
+        assert rig.warm_up().present(ALICE) == [ALICE_FRAME]
         start = rig.controller.frames[0].start
         assert sum(len(e.reply) == 6 and e.ended <= start for e in rig.module.exchanges) == count
 

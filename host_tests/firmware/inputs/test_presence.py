@@ -32,6 +32,8 @@ def reads_before_the_frame(rig, shown):
 
 def test_noise_raises_the_reads_needed_which_then_fall_slowly():
     with bridge() as rig:
+        assert reads_before_the_frame(rig, ALICE) == 3 and not rig.request("status")["noisy"]
+        rig.run(5000)  # Only now is the line known to be clean.
         assert reads_before_the_frame(rig, ALICE) == 2 and not rig.request("status")["noisy"]
         with faults.noise(rig.module, Random(1), 0.01):
             rig.run(60_000)
@@ -46,7 +48,7 @@ def test_noise_raises_the_reads_needed_which_then_fall_slowly():
 @pytest.mark.parametrize("flags", [0x40, 0xC1, 0xC2, 0xC8, 0xE0])
 def test_one_flipped_flag_on_an_empty_field_counts_as_noise(flags):
     with bridge() as rig:
-        rig.run(500)
+        rig.warm_up()
         once = [bytes((flags,))]
         rig.module.distort = lambda command, reply: once.pop() if once else reply
         rig.run(1000)
@@ -74,7 +76,7 @@ def test_a_held_tag_misread_alike_three_times_is_no_second_tag():
 
 
 def test_tags_of_one_batch_are_not_taken_for_noise():
-    with bridge() as rig:
+    with bridge().warm_up() as rig:
         assert show(rig, (ALICE, 2), (None, 3), (TWIN, 2)) == [ALICE_FRAME, TWIN_FRAME]
         assert show(rig, (ALICE, 2), (TWIN, 4))[2:] == [ALICE_FRAME, TWIN_FRAME]
         assert not rig.request("status")["noisy"]
@@ -106,7 +108,7 @@ def test_repeat_ms_is_measured_in_time_and_not_in_reads(polling_delay, instead, 
 
 
 def test_with_repeat_ms_0_two_missed_reads_are_not_a_new_presentation_but_three_are():
-    with bridge(repeat_ms=0) as rig:
+    with bridge(repeat_ms=0).warm_up() as rig:
         assert show(rig, (ALICE, 4), (None, 2), (ALICE, 5)) == [ALICE_FRAME]
         assert len(show(rig, (ALICE, 4), (None, 3), (ALICE, 4))) == 1 + 2
         assert len(show(rig, (ALICE, 2), (BOB, 2), (ALICE, 2))) == 3 + 3

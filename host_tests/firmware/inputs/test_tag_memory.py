@@ -65,7 +65,7 @@ def test_a_held_tag_sends_its_number_once_and_no_window_is_lost(
 ):
     pages = [NUMBER] if credential == "page" else signed_pages(bytes.fromhex(UID), 83, 39604)
     mode = "hitag2" if kind == "hitag2" else "hitag1"
-    with door(credential, (version, mode), credential_page=setting) as rig:
+    with door(credential, (version, mode), credential_page=setting).warm_up() as rig:
         unused = rig.module.unused_windows
         rig.module.tag = holding(UID, kind, page, pages)
         rig.run(3000)
@@ -83,7 +83,7 @@ def test_a_held_tag_sends_its_number_once_and_no_window_is_lost(
     ],
 )
 def test_it_takes_at_most_five_polling_cycles(credential, shown, commands):
-    with door(credential, format="h10304") as rig:
+    with door(credential, format="h10304").warm_up() as rig:
         rig.present(shown)
         start = rig.controller.frames[0].start
         reads = [e for e in rig.module.exchanges if e.ended < start and e.reply[0] == 0xD6]

@@ -141,6 +141,7 @@ def sim(
             rig.module.tag = shown[0] if ids else None
             _serve(rig, Server(rig, None if pty else listen or 0), preloaded, as_json)
         else:
+            rig.warm_up()
             if is_osdp:
                 osdp_story.connect(rig)
             if not as_json:

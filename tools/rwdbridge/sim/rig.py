@@ -9,6 +9,7 @@ from typing import Any
 
 from bridge import OSDP_KEY_FILE
 from bridge.store.keys import parse as parse_key
+from microrwd.noise import REPLIES_TO_JUDGE
 
 from ..config import Config
 from ..install import files, uf2
@@ -118,6 +119,13 @@ class Rig:
                 f"the simulated bridge did not start within {limit_ms:g} ms. "
                 f"Its last output was {bytes(self.engine.usb_output[-400:])!r}"
             )
+        return self
+
+    def warm_up(self) -> "Rig":
+        """Run past the first seconds after `boot`, in which a MicroRWD's tag needs a third read."""
+        if self.config.values["input"] == "microrwd" and self.events("ready"):
+            windows = self.module.windows + REPLIES_TO_JUDGE + 2
+            self.run_until(lambda: self.module.windows >= windows, 40_000, 50)
         return self
 
     def present(self, tag: Tag, limit_ms: float = 4000) -> list[str]:
