@@ -10,7 +10,8 @@ from docs.circuit.models import START_US
 from docs.circuit.readers import READERS, Reader, widths_us
 from docs.circuit.simulations import INPUT_CASES
 from docs.circuit.spice import transient
-from wiegand.framer import LONGEST_PULSE_US, SHORTEST_PULSE_US
+from wiegand.decoder import is_even
+from wiegand.framer import LONGEST_PULSE_US, SHORTEST_PULSE_US, Frame
 
 pytestmark = [
     pytest.mark.skipif(not shutil.which("ngspice"), reason="ngspice is not installed"),
@@ -63,6 +64,16 @@ def test_each_of_a_wiegand_readers_pulses_arrives_once_on_its_own_line(reader):
     d0, d1, _, _ = readers.long_pulse(reader)
     assert len(widths_us(d0)) == 2 and 790 < max(widths_us(d0)) <= LONGEST_PULSE_US
     assert min(d1.between()) > 2.0
+
+
+@pytest.mark.parametrize("reader", READERS, ids=str)
+def test_the_decoder_accepts_two_lines_whose_parts_are_at_opposite_extremes(reader):
+    pins = [pin for run in readers.short_pulses(reader) for pin in run[:2]]
+    widths = [us for pin in pins for us in widths_us(pin)]
+    frame = Frame()
+    frame.pulse_us = [min(widths), max(widths)]
+    frame.interval_us = [200 - max(widths), 200 - min(widths)]
+    assert is_even(frame)
 
 
 def test_weak_pull_ups_on_150_m_need_the_optional_ones_as_the_manual_says():
