@@ -77,10 +77,12 @@ class Doors:
 
     def __call__(self, way="console", people=None, changed=None, processor=None, **settings):
         allow = None if people is None else listfile.pack(people)
-        config = Config({"repeat_ms": 0} | settings)
+        is_converter = settings.get("input") == "wiegand"
+        config = Config(({} if is_converter else {"repeat_ms": 0}) | settings)
         own = {"boot_out.txt": BOOT_OUT, "bridge/store/allow_records.py": b""}
         rig = Rig("host", config, processor, allow=allow, changed=own | (changed or {}))
-        rig.module.processor.eeprom[0] = 0  # Without a polling delay, the tests run faster.
+        if config.values["input"] == "microrwd":
+            rig.module.processor.eeprom[0] = 0  # Without a polling delay, the tests run faster.
         port = f"door{len(self.by_port)}"
         door = self.by_port[port] = Door(self._run, port, way, rig)
         door.restart()

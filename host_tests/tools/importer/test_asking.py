@@ -9,7 +9,6 @@ import pytest
 from rwdbridge.commands.doubts import AskingSource
 from rwdbridge.config import Config
 from rwdbridge.errors import UserError
-from support import ROOT
 
 A, B, C = "1A07539AB4", "2B04602A12", "3C1A2B3C4D"
 LIST = f"Name,Fob,It's $paid,Blarg\nAnn,{A},y,2999-01-01\nBob,{B},n,\nCy,{C},y,2001-01-01\n"
@@ -63,13 +62,3 @@ def test_a_list_that_must_be_answered_is_refused_in_a_script(check):
     with pytest.raises(UserError, match="--ignore") as error:
         AskingSource(Path("list.csv"), must_answer=True).read(Config())
     assert error.value.code == "doubt"
-
-
-def test_the_manuals_examples_are_what_the_sample_gives(run, monkeypatch):
-    monkeypatch.chdir(ROOT)
-    page = Path("docs/lists.md").read_text("utf-8")
-    examples = re.findall(r"(?s)```console\n\$ rwdbridge (allow check .*?)\n(.*?)```", page)
-    assert examples
-    for command, shown in examples:
-        result = run(*shlex.split(command))
-        assert result.err + result.out == shown

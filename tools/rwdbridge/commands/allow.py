@@ -11,6 +11,7 @@ from ..errors import UserError
 from ..importer import list_notes
 from ..importer.source import Source
 from ..numbers import tags
+from ..numbers.cards import cards_of
 from ..people import members
 from . import options, people
 
@@ -48,6 +49,7 @@ def check(
     if not path or file and allow_file:
         raise click.UsageError("give the list's FILE once", click.get_current_context())
     config = Config.load(config_file).changed(format=name)
+    cards = cards_of(config.values)
     admitted, notes, rows, clashes, _ = source_of(path).survey(config)
     try:
         notes += sending.plan(None, admitted, config).notes
@@ -56,8 +58,8 @@ def check(
     options.tell(notes)
     lines = [f"Tags: {len(rows)}" if rows else "No tags: this list admits nobody."]
     for tag, row in list(rows.items())[:3]:
-        lines.append(f"Row {row} is read as {members.label(tag, admitted[tag])}")
-    lines += [list_notes.show_clash(clash, rows, config.encoder) for clash in clashes]
+        lines.append(f"Row {row} is read as {members.label(tag, admitted[tag], cards)}")
+    lines += [list_notes.show_clash(clash, rows, config.encoder, cards=cards) for clash in clashes]
     if config.values["credential"] != "id":
         lines.append("The numbers in the tags' memory are not known here, and were not compared.")
     elif not clashes:
@@ -66,7 +68,7 @@ def check(
         "count": len(rows),
         "tags": sorted(map(tags.show, rows)),
         "clashes": [{"frames": sent, "tags": list(map(tags.show, same))} for sent, same in clashes],
-        "people": members.as_json(admitted),
+        "people": members.as_json(admitted, cards),
         "notes": notes,
     }
     output.report(as_json, result, lines)

@@ -11,9 +11,10 @@ from .. import output
 from ..errors import UserError
 from ..importer import allowlist
 from ..importer.source import Source
+from ..numbers import cards as card_numbers
 from ..numbers import tags
 from ..people import listfile, members
-from ..people.members import People
+from ..people.members import Member, People
 from . import options, several_ports
 from .several_ports import Outcome
 
@@ -33,21 +34,26 @@ readmit = click.option(
 @options.as_json
 def show(removed: bool, port: str | None, as_json: bool) -> None:
     """Print the list that a bridge has, in a form that `allow send` reads."""
-    from ..operations import editing, list_files
+    from ..operations import bridge_input, editing, list_files
     from ..transport.targets import ConsoleFiles
 
     with options.connect(port) as client:
+        cards = bridge_input.cards_on(client)
         if removed:
-            shown = list(map(tags.show, list_files.require_removals(ConsoleFiles(client))))
-            output.report(as_json, {"removed": shown}, shown or "No removed tag is on record.")
+            entries = list_files.require_removals(ConsoleFiles(client))
+            shown = [card_numbers.show(entry, cards) for entry in entries]
+            record = {"removed": list(map(tags.show, entries))} | (
+                {"numbers": shown} if cards else {}
+            )
+            output.report(as_json, record, shown or "No removed tag is on record.")
             return
         stored = list_files.read_list(ConsoleFiles(client))
     stored.require_readable()
     if stored.state == "none":
         raise editing.no_list()
     people = stored.people
-    result = {"tags": sorted(map(tags.show, people)), "people": members.as_json(people)}
-    output.report(as_json, result, listfile.as_csv(people))
+    result = {"tags": sorted(map(tags.show, people)), "people": members.as_json(people, cards)}
+    output.report(as_json, result, listfile.as_csv(people, cards))
 
 
 @click.command()
@@ -122,13 +128,13 @@ def add(
 ) -> None:
     """Put one tag on a bridge's list, or change its name or number.
 
-    TAG is the tag's ID in hex, or the number on its label. A tag that had been removed is let
-    back in.
+    TAG is the tag's ID in hex, or the number on its label. With a Wiegand reader it is the
+    facility and card number, as in 83,39604. A tag that had been removed is let back in.
     """
-    from ..operations import editing
+    from ..operations import bridge_input, editing
 
-    entry = allowlist.typed(tag, numbers)
-    editing.check_addition(entry, name, card, facility)
+    if not allowlist.may_be_card(tag):
+        editing.check_addition(allowlist.typed(tag, numbers), name, card, facility)
     warned: list[str] = []
 
     def agree(warnings: list[str]) -> None:
@@ -137,6 +143,8 @@ def add(
 
     def add_to(client: "Client") -> Outcome:
         warned.clear()
+        cards = bridge_input.cards_on(client)
+        entry = allowlist.typed(tag, numbers, cards)
         attempt = partial(
             editing.add, client, entry, name=name, card=card, facility=facility, agree=agree
         )
@@ -149,8 +157,9 @@ def add(
             options.confirm(warning, yes)
             member, listed, notes = attempt(may_start=True)
         options.tell(notes)
-        text = f"{members.label(entry, member)} is on the allow list, which now holds {listed}."
-        added = members.as_json({entry: member})
+        who = members.label(entry, member, cards)
+        text = f"{who} is on the allow list, which now holds {listed}."
+        added = members.as_json({entry: member}, cards)
         return {"added": added, "listed": listed, "notes": warned + notes}, [text]
 
     several_ports.run(ports, as_json, add_to)
@@ -174,19 +183,22 @@ def remove(
 
     The bridge remembers the removal, and later lists leave the tag out.
     """
-    from ..operations import editing
-
-    tag, not_a_tag = b"", None
-    try:
-        tag = allowlist.typed(who, numbers)
-    except ValueError as error:
-        not_a_tag = error if any(map(str.isdigit, who)) else None
-
-    def agree(found: People) -> None:
-        if len(found) > 1:
-            options.tell([f"This removes {members.label(*one)}" for one in found.items()], not yes)
+    from ..operations import bridge_input, editing
 
     def remove_from(client: "Client") -> Outcome:
+        cards = bridge_input.cards_on(client)
+        label = partial(members.label, cards=cards)
+        tag, not_a_tag = b"", None
+        try:
+            # 0x names any entry, even one that is left from before the door had a Wiegand reader.
+            tag = allowlist.typed(who, numbers, None if who.lower().startswith("0x") else cards)
+        except ValueError as error:
+            not_a_tag = error if any(map(str.isdigit, who)) else None
+
+        def agree(found: People) -> None:
+            if len(found) > 1:
+                options.tell([f"This removes {label(*one)}" for one in found.items()], not yes)
+
         try:
             people, listed, notes = editing.remove(
                 client, tag, members.tidy(who), unlisted=unlisted, agree=agree
@@ -195,9 +207,11 @@ def remove(
             # Text with digits that is nobody's name was probably meant as a tag.
             raise (not_a_tag if not_a_tag and error.code == "not_listed" else error) from None
         options.tell(notes)
-        lines = [f"Removed {members.label(*one)}" for one in people.items()]
-        lines = lines or [f"{tags.show(tag)} is not on the list, and later lists leave it out."]
-        result = {"removed": members.as_json(people), "listed": listed, "notes": notes}
+        lines = [f"Removed {label(*one)}" for one in people.items()]
+        lines = lines or [
+            f"{label(tag, Member())} is not on the list, and later lists leave it out."
+        ]
+        result = {"removed": members.as_json(people, cards), "listed": listed, "notes": notes}
         return result, [*lines, _holds(listed)]
 
     several_ports.run(ports, as_json, remove_from)

@@ -6,9 +6,10 @@ from bridge.store import allow_records
 from wiegand.encoder import Encoder
 
 from ..numbers import tags
+from ..numbers.cards import Cards
 from ..people import listfile
 from ..people.members import Member
-from . import list_notes, spelling, table
+from . import card_spelling, list_notes, spelling, table
 from .sorted_rows import Holder
 from .source import Source
 
@@ -33,9 +34,14 @@ def read(path: Path, numbers: str | None = None) -> dict[bytes, int]:
     return Source(path, numbers).rows()
 
 
-def typed(text: str, numbers: str | None) -> bytes:
+def typed(text: str, numbers: str | None, cards: Cards | None = None) -> bytes:
     """One tag from the command line, read as a list's cell is."""
-    return spelling.read(spelling.clean(text), numbers)
+    return card_spelling.read(spelling.clean(text), numbers, cards)
+
+
+def may_be_card(text: str) -> bool:
+    """True if the text cannot be read until the bridge's input is known."""
+    return bool(card_spelling.CARD.fullmatch(spelling.clean(text)))
 
 
 def clashes(entries: dict[bytes, int], encoder: Encoder) -> list[list_notes.Clash]:

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 
 from ..errors import InputError
 from ..numbers import tags
+from ..numbers.cards import Cards
 from ..people import members
-from . import headings, spelling, values
+from . import card_spelling, headings, spelling, values
 from .doubts import Answer, Answers, Doubt, OpenQuestion, quoted
 from .headings import Kind
 from .spelling import PAIR, is_hex
@@ -19,10 +20,17 @@ _COMMA_NUMBER = re.compile("([1-9][0-9]{0,2}|0),([0-9]{1,5})")
 
 
 class Columns:
-    """`chosen` names the tags' columns, if the user has. Raises ValueError."""
+    """`chosen` names the tags' columns, if the user has. `cards` is set if the door has a Wiegand
+    reader. Raises ValueError."""
 
-    def __init__(self, table: Table, chosen: Sequence[str], answers: Answers | None = None) -> None:
-        self._table, self._answers = table, answers or Answers()
+    def __init__(
+        self,
+        table: Table,
+        chosen: Sequence[str],
+        answers: Answers | None = None,
+        cards: Cards | None = None,
+    ) -> None:
+        self._table, self._answers, self.cards = table, answers or Answers(), cards
         self._kinds = [headings.kind(heading) for heading in table.header]
         for at, kind in enumerate(self._kinds):
             if kind in (Kind.TAG, Kind.FACILITY) and self._answers.ignores(table.name(at)):
@@ -33,7 +41,7 @@ class Columns:
         self._card, self._facility = self._only(Kind.SEND_CARD), self._only(Kind.SEND_FACILITY)
         # A column named "tag" always holds the whole of a tag's number.
         whole = any(table.header[column].lower() == "tag" for column in self.tags)
-        self._prefix = None if whole else self._only(Kind.FACILITY)
+        self._prefix = None if whole and not cards else self._only(Kind.FACILITY)
         roles: dict[int | None, str] = {
             self._prefix: "the tags' facility",
             self._card: "the card number to send",
@@ -63,8 +71,11 @@ class Columns:
 
     def tag_cells(self, cells: list[str], column: int) -> list[str]:
         cell = spelling.whole(clean(cells[column]))
+        facility = "" if self._prefix is None else spelling.whole(clean(cells[self._prefix]))
+        if self.cards and card_spelling.CARD.fullmatch(cell):
+            return [card_spelling.with_facility(cell, facility, self.cards)]
         if self._prefix is not None and re.fullmatch("[0-9]{1,7}", cell) and int(cell):
-            return [self._with_facility(cell, spelling.whole(clean(cells[self._prefix])))]
+            return [self._with_facility(cell, facility)]
         if (parts := _COMMA_NUMBER.fullmatch(cell)) and self._answers.commas == "list":
             return list(parts.groups())
         if parts and self._answers.commas == "decimal":
@@ -73,6 +84,9 @@ class Columns:
 
     def has_doubtful_comma(self, cells: list[str]) -> bool:
         """True if a facility and card may have lost zeros, or may be two cards."""
+        if self.cards:
+            own = (clean(cells[at]) for at in self.tags)
+            return any(card_spelling.may_be_altered(cell, self.cards) for cell in own)
         return any(
             len(parts[2]) < 5 or headings.key(self._table.header[at]).endswith("s")
             for at in self.tags
@@ -108,6 +122,10 @@ class Columns:
         for at in spare:
             filled, name = [cell for cell in self._table.values(at) if cell], self._table.name(at)
             digits = r"\d{7,}|\d+,\d{5}" if self._kinds[at] is Kind.TAG else r"00\d{8}"
+            # A card's number is too short to tell by itself, so go by a heading such as Old Fob.
+            rest = " ".join(headings.words(name)[1:])
+            if self.cards and Kind.TAG in (self._kinds[at], headings.kind(rest)):
+                digits = card_spelling.CARD.pattern
             alike = sum(is_hex(cell) or bool(re.fullmatch(digits, cell)) for cell in filled[:100])
             if alike and 2 * alike >= len(filled[:100]):
                 answers = [

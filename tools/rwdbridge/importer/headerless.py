@@ -7,7 +7,7 @@ import csv
 import re
 from collections.abc import Iterator
 
-from . import dates, spelling, values
+from . import card_spelling, dates, spelling, values
 from .spelling import looks_like_tag
 from .values import Row, clean
 
@@ -22,9 +22,11 @@ def plain(lines: list[str], skip: int = 0) -> Iterator[tuple[int, str]]:
             yield number, text
 
 
-def split(lines: list[str]) -> list[Row]:
+def split(lines: list[str], has_cards: bool = False) -> list[Row]:
+    """With `has_cards`, a line such as 1234,567890 is a Wiegand card, and so one cell."""
     texts = list(plain(lines))
-    if all(_is_one_cell(clean(text)) for _, text in texts):
+    is_one_cell = card_spelling.CARD.fullmatch if has_cards else _is_one_cell
+    if all(is_one_cell(clean(text)) for _, text in texts):
         return [(number, [text]) for number, text in texts]
     return [(number, _cells(number, text)) for number, text in texts]
 

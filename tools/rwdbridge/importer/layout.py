@@ -9,6 +9,7 @@ from .table import Table
 from .values import SAYS_OUT
 
 _WHOLE_ID_BYTES = {"em4100": 5, "mifare": 7}
+_COMMA_ANSWERS = ("pair", "decimal", "list")
 _MARKS = {
     "hidden rows": "hidden or filtered rows are admitted",
     "partly struck rows": "rows with some text struck through are admitted",
@@ -73,7 +74,7 @@ def of_numbers(
 ) -> Iterator[Doubt]:
     """Yields doubts about tags from which a spreadsheet may have dropped zeros."""
     commas = [row for row, cells in table.rows if columns.has_doubtful_comma(cells)]
-    if commas and not given.commas:
+    if commas and given.commas not in (("pair",) if columns.cards else _COMMA_ANSWERS):
         answers = [
             Answer("It is a facility and card, as written", {"commas": "pair"}),
             Answer(
@@ -82,10 +83,13 @@ def of_numbers(
             Answer("It is two tags", {"commas": "list"}),
         ]
         text = "a number with a comma may have lost zeros in a spreadsheet, or may be two tags"
+        if columns.cards:  # Only the owner knows what such a number was.
+            text = "a spreadsheet may have turned 83,41250 into 83,4125, or 39604 into 39,604"
+            answers = answers[:1]
         yield Doubt("commas", "", text, answers, commas)
     digits = [holder for holder in rows.admitted.values() if holder.cell.isdigit()]
     short = [holder for holder in digits if len(holder.cell) <= 8 and int(holder.cell) < 1 << 24]
-    if short and numbers == "printed" and not given.pad_zeros:
+    if short and numbers == "printed" and not given.pad_zeros and not columns.cards:
         number = int(short[0].cell)
         answers = [Answer(f"That tag says {number:010}", {"pad_zeros": True})]
         if short == digits:

@@ -8,6 +8,7 @@ from wiegand.encoder import Encoder
 from ..config import Config
 from ..errors import Note
 from ..numbers import frames, tags
+from ..numbers.cards import Cards, show
 from ..people import members
 from . import dates, spelling
 from .doubts import in_rows, some
@@ -49,14 +50,14 @@ def on_dates(rows: SortedRows) -> str:
     return f"{start} Send it again on {dates.show(rows.change[0])}, for row {rows.change[1]}."
 
 
-def on_people(rows: SortedRows) -> list[str]:
+def on_people(rows: SortedRows, cards: Cards | None = None) -> list[str]:
     notes = []
     if rows.overruled:
         pairs = [f"{_who(holder)} by {_who(barred)}" for holder, barred in rows.overruled]
         notes.append(f"Warning: a tag on two rows is barred if either says so: {some(pairs)}.")
     if rows.shared:
         shared = [
-            f"{tags.show(entry)} to {_who(rows.admitted[entry])} and {_who(later[0])}"
+            f"{show(entry, cards)} to {_who(rows.admitted[entry])} and {_who(later[0])}"
             for entry, later in rows.shared.items()
         ]
         notes.append(f"Warning: a tag is given to two people: {some(shared, '; ')}.")
@@ -103,7 +104,8 @@ def on_numbers(rows: SortedRows, numbers: str | None, config: Config) -> list[st
                 "a stranger. If so, write both, as in 083,39604."
             )
     is_checked = (len(spelling.without_check_byte(entry)) < len(entry) for entry in spelt)
-    if config.values["tag_type"] == "auto" and all(is_checked):
+    may_be_mifare = config.values["input"] == "microrwd" and config.values["tag_type"] == "auto"
+    if may_be_mifare and all(is_checked):
         notes.append(
             "Warning: every ID could be a MIFARE UID with a check byte, which no tag would match. "
             "If the tags are MIFARE, set the tag type to that."
@@ -135,7 +137,9 @@ def _other_way(encoder: Encoder) -> str:
     return "If it holds the controller's, in decimal, give --numbers controller."
 
 
-def clashes(admitted: dict[bytes, Holder], encoder: Encoder) -> list[Clash]:
+def clashes(
+    admitted: dict[bytes, Holder], encoder: Encoder, cards: Cards | None = None
+) -> list[Clash]:
     """Finds the tags of different people that would be sent as the same number.
 
     Raises ValueError for a number that does not fit the format.
@@ -143,7 +147,7 @@ def clashes(admitted: dict[bytes, Holder], encoder: Encoder) -> list[Clash]:
     senders = defaultdict(list)
     for entry, holder in admitted.items():
         try:
-            senders[tuple(members.frames(encoder, entry, holder.member))].append(entry)
+            senders[tuple(members.frames(encoder, entry, holder.member, cards))].append(entry)
         except ValueError as error:
             raise ValueError(
                 f"row {holder.row}: the number to send does not fit: {error}.\n"
@@ -161,13 +165,21 @@ def clashes(admitted: dict[bytes, Holder], encoder: Encoder) -> list[Clash]:
     ]
 
 
-def show_clash(clash: Clash, rows: dict[bytes, int], encoder: Encoder, brief: bool = False) -> str:
+def show_clash(
+    clash: Clash,
+    rows: dict[bytes, int],
+    encoder: Encoder,
+    brief: bool = False,
+    cards: Cards | None = None,
+) -> str:
     number = " then ".join(frames.as_shown(encoder.layout, frame) for frame in clash[0])
-    senders = [f"{tags.show(entry)} (row {rows[entry]})" for entry in clash[1]]
+    senders = [f"{show(entry, cards)} (row {rows[entry]})" for entry in clash[1]]
     return f"{number}: {some(senders) if brief else ', '.join(senders)}"
 
 
-def on_clashes(found: list[Clash], rows: dict[bytes, int], encoder: Encoder) -> list[str]:
+def on_clashes(
+    found: list[Clash], rows: dict[bytes, int], encoder: Encoder, cards: Cards | None = None
+) -> list[str]:
     if not found:
         return []
     count = sum(len(same) for _, same in found)
@@ -176,5 +188,5 @@ def on_clashes(found: list[Clash], rows: dict[bytes, int], encoder: Encoder) -> 
             f"Warning: {count:,} tags would share a number with another",
             hint="`allow check` lists them all",
         ),
-        *(f"  {show_clash(clash, rows, encoder, brief=True)}" for clash in found[:3]),
+        *(f"  {show_clash(clash, rows, encoder, brief=True, cards=cards)}" for clash in found[:3]),
     ]

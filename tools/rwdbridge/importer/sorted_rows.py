@@ -13,7 +13,7 @@ from microrwd import is_blank
 
 from ..people import members
 from ..people.members import Member
-from . import headings, register_rows, spelling, values
+from . import card_spelling, headings, register_rows, spelling, values
 from .columns import Columns
 from .doubts import Answers, Doubt, OpenQuestion, in_or_out, located, quoted
 from .row_filter import RowFilter, Verdict
@@ -77,9 +77,10 @@ class SortedRows:
         unread = {table.name(at): at for at in columns.others()}
         for name in filter(self._answers.leaves_out, [*table.other_sheets, *unread]):
             if name in unread:
-                barred = self.entries(table.values(unread[name]))
+                cells = table.values(unread[name])
+                barred = [*self.entries(cells), *self._cards_among(cells)]
             else:
-                barred = self.mentioned_on(name, by_name=True)
+                barred = list(self.mentioned_on(name, by_name=True))
             self._barred |= dict.fromkeys(barred, Holder(0, name, Member()))
         self._settle()
 
@@ -93,12 +94,17 @@ class SortedRows:
         """Every tag that another sheet may mean, in any spelling and even within a sentence."""
         cells = self._table.other_text[sheet]
         yield from self.entries(self._table.other_sheets[sheet])
+        yield from self._cards_among(cells)
         for text in {text for cell in cells for text in _MAY_BE_TAG.findall(cell)}:
             for numbers in spelling.NUMBERS:
                 with suppress(ValueError):
-                    yield spelling.read(text, numbers)
+                    yield card_spelling.read(text, numbers, self._columns.cards)
         names = set(map(values.word, cells)) if by_name else set()
         yield from (tag for tag, one in self._passed if values.word(one.member.name) in names)
+
+    def _cards_among(self, cells: Iterable[str]) -> list[bytes]:
+        cards, passed = self._columns.cards, (entry for entry, _ in self._passed)
+        return card_spelling.mentioned(cells, passed, cards) if cards else []
 
     def rows_admitting(self, entries: Iterable[bytes]) -> list[int]:
         is_among = _matcher(dict.fromkeys(entries, Holder(0, "", Member())))

@@ -11,8 +11,9 @@ from typing import NamedTuple
 
 from ..config import Config
 from ..errors import Note
+from ..numbers.cards import cards_of
 from ..people.members import People
-from . import contents, layout, list_notes, register_rows, spelling, table, values
+from . import card_spelling, contents, layout, list_notes, register_rows, spelling, table, values
 from .columns import Columns
 from .doubts import Answer, Answers, Doubt, OpenQuestion, located, quoted
 from .row_filter import RowFilter
@@ -69,13 +70,27 @@ class Source(Answers):
     def precheck(self) -> None:
         """Finds what is wrong whatever the settings are."""
         if self.numbers != CONTROLLER:
-            self.review(None)
+            if self.numbers or not self._may_hold_cards():
+                self.review(None)
             return
         try:  # The controller's numbers mean nothing without settings, but the file must open.
             with suppress(OpenQuestion):
                 table.load(self.path, self.columns, self.encoding, self.sheet)
         except ValueError as error:
             raise located(error, str(self.path)) from None
+
+    def _may_hold_cards(self) -> bool:
+        """True if the first tag is in decimal. What that means depends on the bridge's input."""
+        with suppress(ValueError):
+            how = (self.columns, self.encoding, self.sheet, _TRIAL_SIZES[0])
+            found = table.parse(self._contents(), *how, has_cards=True)
+            cells = found.values(Columns(found, self.columns, self).tags[0])
+            first = next((cell for cell in cells if cell[:1].isdigit()), "")
+            return bool(card_spelling.CARD.fullmatch(spelling.whole(first)))
+        return False
+
+    def _contents(self) -> bytes:
+        return table.contents(self.path) if self.data is None else self.data
 
     def rows(self) -> dict[bytes, int]:
         """Each tag that is admitted, with the row that it is first on. It needs no settings."""
@@ -87,7 +102,9 @@ class Source(Answers):
 
     def sum_up(self, survey: Survey, config: Config) -> Reading:
         notes = [*survey.notes, *config.list_warnings(m.facility for m in survey.people.values())]
-        notes += list_notes.on_clashes(survey.clashes, survey.rows, config.encoder)
+        notes += list_notes.on_clashes(
+            survey.clashes, survey.rows, config.encoder, cards_of(config.values)
+        )
         return Reading(survey.people, notes)
 
     def survey(self, config: Config) -> Survey:
@@ -95,11 +112,14 @@ class Source(Answers):
 
     def review(self, config: Config | None) -> Review:
         """Everything that is known of the list. Each doubt is among the survey's notes too."""
-        data = table.contents(self.path) if self.data is None else self.data
+        data = self._contents()
+        cards = cards_of(config.values) if config else None
         try:
             for size in _TRIAL_SIZES:
-                found = table.parse(data, self.columns, self.encoding, self.sheet, size)
-                columns = Columns(found, self.columns, self)
+                found = table.parse(
+                    data, self.columns, self.encoding, self.sheet, size, bool(cards)
+                )
+                columns = Columns(found, self.columns, self, cards)
                 rules = RowFilter(found, self.where, self.now or datetime.now(), self.dates, self)
                 try:
                     rows = SortedRows(found, columns, rules, self._reader(config), self.names, self)
@@ -122,7 +142,8 @@ class Source(Answers):
     ) -> Review:
         people = {entry: holder.member for entry, holder in rows.admitted.items()}
         notes = [*found.notes, *list_notes.left_out(rows), *rules.notes]
-        notes += [list_notes.on_dates(rows)] * rules.has_dates + list_notes.on_people(rows)
+        notes += [list_notes.on_dates(rows)] * rules.has_dates
+        notes += list_notes.on_people(rows, columns.cards)
         known = [*rows.groups, *found.other_sheets, *map(found.name, columns.others())]
         notes += [
             f"Warning: nothing in the file is named {quoted([name])}, so it leaves nobody out."
@@ -131,10 +152,10 @@ class Source(Answers):
         ]
         clashes = []
         if config:
-            notes += list_notes.on_numbers(rows, self.numbers, config)
+            notes += [] if columns.cards else list_notes.on_numbers(rows, self.numbers, config)
             has_ids = config.values["credential"] == "id"  # A number in a tag's memory is unknown.
             sent = {e: h for e, h in rows.admitted.items() if has_ids or h.member.card is not None}
-            clashes = list_notes.clashes(sent, config.encoder)
+            clashes = list_notes.clashes(sent, config.encoder, columns.cards)
         accented = next((m.name for m in people.values() if not m.name.isascii()), "")
         if found.code_page and accented:
             text = f'Note: the file is not UTF-8, so check that "{accented}" is spelt correctly.'
@@ -171,7 +192,7 @@ class Source(Answers):
         doubts = [
             *layout.of_sheets(found, rows, bool(self.sheet)),
             *layout.of_names(rows),
-            *layout.of_tag_type(rows, config.values["tag_type"] if config else "auto"),
+            *layout.of_tag_type(rows, _tag_type(config)),
             *layout.of_numbers(admitted, columns, rows, self.numbers, self),
             *islice(layout.of_groups(rows, self), _MOST_GROUPS),
             *(doubt for doubt in columns.warnings(spare) if not self.leaves_out(doubt.subject)),
@@ -193,6 +214,8 @@ class Source(Answers):
         return list(first.values())
 
     def _reader(self, config: Config | None) -> Callable[[str], bytes]:
+        if config and (cards := cards_of(config.values)):
+            return partial(card_spelling.read, numbers=self.numbers, cards=cards)
         if config and self.numbers == CONTROLLER:
             if config.values["credential"] != "id":
                 raise ValueError(
@@ -203,6 +226,12 @@ class Source(Answers):
         read = partial(spelling.read, numbers=self.numbers)
         is_mifare = config and config.values["tag_type"] == "mifare"
         return (lambda cell: spelling.without_check_byte(read(cell))) if is_mifare else read
+
+
+def _tag_type(config: Config | None) -> str:
+    if config and config.values["input"] in ("rdm6300", "id12"):
+        return "em4100"
+    return config.values["tag_type"] if config else "auto"
 
 
 def _illustrate(doubt: Doubt, found: table.Table, columns: Columns) -> None:

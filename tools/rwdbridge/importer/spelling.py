@@ -106,12 +106,16 @@ def read(cell: str, numbers: str | None) -> bytes:
     return int(cell).to_bytes(width)
 
 
-def _from_hex(cell: str) -> bytes:
+def require_text(cell: str) -> None:
     if look(cell).is_number:
         raise ValueError(
             f"{cell[:40]} is stored as a number, so a spreadsheet may have altered an ID such as "
             "1700934E03.\nFormat the column as text, and enter the ID again."
         )
+
+
+def _from_hex(cell: str) -> bytes:
+    require_text(cell)
     if PAIR.fullmatch(cell):
         raise _which_kind(cell, "is a facility and card, not an ID in hex")
     return entry(tags.parse(cell))

@@ -72,8 +72,10 @@ def parse(
     encoding: str | None,
     sheet: str | None,
     enough: int = 2 * MAX_BYTES,
+    has_cards: bool = False,
 ) -> Table:
-    """`columns` names the tags' columns, if the user has. It stops after `enough` characters."""
+    """`columns` names the tags' columns, if the user has. It stops after `enough` characters.
+    `has_cards` is true if the list is for a Wiegand reader."""
     if len(data) > MAX_BYTES:
         raise ValueError(f"it is larger than {MAX_BYTES // 1_000_000} MB")
     if data.startswith(b"\xd0\xcf\x11\xe0"):
@@ -91,7 +93,7 @@ def parse(
     if is_cut := len(text) > enough:
         ends = (text.rfind(mark, 0, enough) for mark in "\n\r,;\t|")
         text = text[: next((end for end in ends if end > 0), 0)]
-    table = _from_text(io.StringIO(text, newline=None).readlines(), columns, is_cut)
+    table = _from_text(io.StringIO(text, newline=None).readlines(), columns, is_cut, has_cards)
     table.code_page, table.is_cut_short = assumed, is_cut
     return table
 
@@ -160,7 +162,7 @@ def _header(rows: Iterable[Row], columns: Sequence[str]) -> tuple[tuple[int, ...
     return max(named or [one for one in unnamed if least and one[0][1] >= least], default=None)
 
 
-def _from_text(lines: list[str], columns: Sequence[str], is_cut: bool) -> Table:
+def _from_text(lines: list[str], columns: Sequence[str], is_cut: bool, has_cards: bool) -> Table:
     found = []
     for delimiter in ",;\t|":
         top = csv.reader(lines[:_HEADER_ROWS], delimiter=delimiter, skipinitialspace=True)
@@ -176,7 +178,7 @@ def _from_text(lines: list[str], columns: Sequence[str], is_cut: bool) -> Table:
     if header:
         table = _table([(n, [text]) for n, text in headerless.plain(lines)], number, header)
     else:
-        table = _without_header(headerless.split(lines), columns)
+        table = _without_header(headerless.split(lines, has_cards), columns)
     for row, cells in table.rows:
         if comment := lines[row - 1].partition("#")[2].strip():
             cells[0] = Cell(cells[0], Look(comment=comment))

@@ -4,10 +4,13 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import NamedTuple
 
+from bridge.settings import FIXED_FIELDS
 from microrwd import is_blank
+from wiegand.encoder import Encoder
 
 from ..errors import Note, UserError
 from ..numbers import frames, tags
+from ..numbers.cards import Cards, show
 from ..people import members
 from ..people.members import Member, People
 from ..transport.client import Client
@@ -75,15 +78,17 @@ def add(
     editor = editor_for_adding(client, may_start)
     related = editor.with_tag(entry)
     if entry in related and not may_replace:
-        who = members.label(entry, related[entry])
+        who = members.label(entry, related[entry], editor.cards)
         raise UserError(f"{who} is on the list already", code="already_listed", field="tag")
     member = related.get(entry, Member())
     if name is not None:
         member = member._replace(name=members.checked_name(name))
     if card is not None:
         member = member._replace(card=card, facility=facility)
-        members.require_fit({entry: member}, editor.config.encoder)
-    warnings = _on_other_holders(entry, member, related)
+        members.require_fit({entry: member}, editor.config.encoder, editor.cards)
+    if editor.cards:
+        _require_sendable(entry, member, editor.cards, editor.config.encoder)
+    warnings = _on_other_holders(entry, member, related, editor.cards)
     if card is not None or entry not in related:
         warnings += _on_shared_number(editor, entry, member)
     if warnings and agree:
@@ -97,7 +102,7 @@ def rename(client: Client, entry: bytes, name: str) -> Member:
     name, editor = members.checked_name(name), Editor(client)
     old = editor.exactly(entry)
     if old is None:
-        raise no_longer_listed(entry)
+        raise no_longer_listed(entry, editor.cards)
     editor.add(entry, old._replace(name=name))
     return old._replace(name=name)
 
@@ -117,7 +122,7 @@ def remove(
     """
     editor = Editor(client)
     if editor.count is None:
-        raise no_list()
+        raise no_list("to shut anyone out, first send one with `rwdbridge allow send FILE`")
     found = editor.with_tag(tag) if tag else {}
     if not found and 0 < len(name.encode()) <= members.MAX_NAME_BYTES:
         for entry in editor.with_name(name):
@@ -137,16 +142,30 @@ def remove(
     return Removed(found, editor.count, notes)
 
 
-def no_list() -> UserError:
-    return UserError("the bridge has no allow list, so it sends every tag", code="no_list")
+def no_list(hint: str = "") -> UserError:
+    cause = "the bridge has no allow list, so it sends every tag"
+    return UserError(cause, code="no_list", hint=hint)
 
 
-def no_longer_listed(entry: bytes) -> UserError:
-    return UserError(f"{tags.show(entry)} is no longer on the list", code="not_listed")
+def no_longer_listed(entry: bytes, cards: Cards | None = None) -> UserError:
+    return UserError(f"{show(entry, cards)} is no longer on the list", code="not_listed")
+
+
+def _require_sendable(entry: bytes, member: Member, cards: Cards, encoder: Encoder) -> None:
+    """A bridge refuses a card that does not fit `format`, even if it is on the list."""
+    try:
+        members.frames(encoder, entry, member, cards)
+    except ValueError as error:
+        raise UserError(
+            f"the bridge would refuse {cards.show(entry)}, which does not fit its format: {error}.",
+            code="number_too_large",
+            field="tag",
+            hint="Choose a format with room, or give the card another number with --card.",
+        ) from None
 
 
 def _not_listed(editor: Editor, tag: bytes, name: str) -> UserError:
-    cause = f"{name or tags.show(tag)} is not on the list"
+    cause = f"{name or show(tag, editor.cards)} is not on the list"
     if not tag:
         return UserError(cause, code="not_listed", hint="`rwdbridge allow show` prints it")
     if editor.was_removed(tag):
@@ -155,11 +174,14 @@ def _not_listed(editor: Editor, tag: bytes, name: str) -> UserError:
     return UserError(cause, code="not_listed", hint=hint)
 
 
-def _on_other_holders(entry: bytes, member: Member, related: People) -> list[str]:
+def _on_other_holders(
+    entry: bytes, member: Member, related: People, cards: Cards | None
+) -> list[str]:
     return [
         f"Until now this was the tag of {old.name}."
         if other == entry
-        else f"Warning: the same tag may be on the list already, as {members.label(other, old)}."
+        else "Warning: the same tag may be on the list already, "
+        f"as {members.label(other, old, cards)}."
         for other, old in related.items()
         if old.name
         and old.name.casefold() != member.name.casefold()
@@ -175,15 +197,19 @@ def _on_shared_number(editor: Editor, entry: bytes, member: Member) -> list[str]
     def sent_as(key: bytes, holder: Member) -> list[str]:
         with suppress(ValueError):  # The bridge sends nothing for a number that does not fit.
             if sends_ids or holder.card is not None:
-                return members.frames(encoder, key, holder)
+                return members.frames(encoder, key, holder, editor.cards)
         return []
 
     if not (sent := sent_as(entry, member)):
         return []
-    others = editor.numbers(assigned_only=member.card is None or not sends_ids)
+    # With a fixed facility, a Wiegand reader's cards can share a number that nobody assigned.
+    may_merge = editor.cards and any(
+        editor.config.values[name] is not None for name in FIXED_FIELDS
+    )
+    others = editor.numbers(assigned_only=not may_merge and (member.card is None or not sends_ids))
     sharing: People = {}
     for other, numbers in others.items():
-        if not members.overlap(other, entry) and sent_as(other, numbers) == sent:
+        if not members.can_be_same(other, entry, editor.cards) and sent_as(other, numbers) == sent:
             holder = editor.exactly(other) or numbers
             if not member.name or holder.name.casefold() != member.name.casefold():
                 sharing[other] = holder
@@ -193,7 +219,7 @@ def _on_shared_number(editor: Editor, entry: bytes, member: Member) -> list[str]
         return []
     number = " then ".join(frames.in_words(frames.unpack(encoder.layout, one)) for one in sent)
     text = (
-        f"Warning: {number} is also sent for {members.labels(sharing)}, "
+        f"Warning: {number} is also sent for {members.labels(sharing, editor.cards)}, "
         "so the controller cannot tell them apart."
     )
     return [Note(text, code="shared_number", field="card")]

@@ -16,6 +16,7 @@ from ..config import Config
 from ..errors import Note, UserError
 from ..install.files import Files
 from ..numbers import tags
+from ..numbers.cards import Cards, cards_of, show
 from ..people import listfile, members, removed
 from ..people.members import Member, People
 from ..transport import targets
@@ -45,6 +46,9 @@ class Editor:
             )
         self.count: int | None = status["listed"]
         self._target = targets.of_bridge(client, status)
+        self.cards: Cards | None = None
+        if status.get("input") == "wiegand":
+            self.cards = cards_of(self.config.values)
         self._fetched: People | None = None
         self._board_edits = (
             isinstance(self._target, targets.ConsoleFiles)
@@ -65,8 +69,10 @@ class Editor:
         """Return the entries that admit this tag. A short number also finds IDs that end in it."""
         if self._board_edits:
             ends = tag if len(tag) <= _SHORT_ENTRY_BYTES else b""
-            return self._who(tags=[tag.hex()], ends=ends.hex())
-        return {entry: m for entry, m in self._whole().items() if members.overlap(entry, tag)}
+            found = self._who(tags=[tag.hex()], ends="" if self.cards else ends.hex())
+        else:
+            found = self._whole()
+        return {e: m for e, m in found.items() if members.can_be_same(e, tag, self.cards)}
 
     def with_name(self, name: str) -> People:
         """Return the entries with this name, in any letter case."""
@@ -94,13 +100,13 @@ class Editor:
 
     def was_removed(self, entry: bytes) -> bool:
         record = list_files.read_removals(self._target) or []
-        return any(members.overlap(one, entry) for one in record)
+        return any(members.can_be_same(one, entry, self.cards) for one in record)
 
     def add(self, entry: bytes, member: Member) -> list[str]:
         """Insert or replace the entry, and lift any removal of it. Returns notes for the user."""
         notes: list[str] = []
         if member.card is not None:
-            members.require_fit({entry: member}, self.config.encoder)
+            members.require_fit({entry: member}, self.config.encoder, self.cards)
             notes += self.config.list_warnings([member.facility])
         is_new = self.exactly(entry) is None
         if self._board_edits:
@@ -115,7 +121,7 @@ class Editor:
             self._store({}, self._whole() | {entry: member}, after)
         self.count = (self.count or 0) + is_new
         if lifted:
-            text = f"Note: this lets back in {_shown(lifted)}, which had been removed."
+            text = f"Note: this lets back in {_shown(lifted, self.cards)}, which had been removed."
             notes.append(Note(text, code="readmitted"))
         return notes
 
@@ -140,7 +146,7 @@ class Editor:
             raise UserError(note.cause.removeprefix("Warning: "), code=note.code, hint=note.hint)
         if not is_remembered:
             return [self._not_remembered()]
-        return [_forgotten(forgotten)] if forgotten else []
+        return [_forgotten(forgotten, self.cards)] if forgotten else []
 
     def _whole(self) -> People:
         if self._fetched is None:
@@ -193,13 +199,13 @@ class Editor:
             self._client.timeout_s = usual_s
 
 
-def _shown(entries: list[bytes]) -> str:
-    return ", ".join(map(tags.show, entries))
+def _shown(entries: list[bytes], cards: Cards | None) -> str:
+    return ", ".join(show(entry, cards) for entry in entries)
 
 
-def _forgotten(entries: list[bytes]) -> Note:
+def _forgotten(entries: list[bytes], cards: Cards | None) -> Note:
     return Note(
         f"Warning: a bridge remembers {MAX_REMOVED:,} removed tags, and has now forgotten the "
-        f"oldest: {_shown(entries)}. A list that still has such a tag would let it back in.",
+        f"oldest: {_shown(entries, cards)}. A list that still has such a tag would let it back in.",
         code="removal_forgotten",
     )

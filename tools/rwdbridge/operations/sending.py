@@ -1,6 +1,7 @@
 """Replacing or dropping a board's whole list: first a plan that describes it, then the write."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from bridge import LIST_FILE
@@ -9,7 +10,7 @@ from bridge.store import LIST_MARKER, REMOVED_FILE
 from ..config import Config
 from ..errors import Note, UserError
 from ..install.files import Files
-from ..numbers import tags
+from ..numbers.cards import Cards, cards_of, show
 from ..people import listfile, members, removed
 from ..people.members import Member, People
 from ..transport.client import Client
@@ -41,6 +42,7 @@ class ListChange:
     readmitted: People
     notes: list[Note]
     files: Files
+    cards: Cards | None = field(default=None, compare=False)
 
     @property
     def data(self) -> bytes:
@@ -68,18 +70,21 @@ class ListChange:
         return bool(self.removed or self.readmitted or is_renumbered or self.removals is None)
 
     def lines(self) -> list[str]:
-        lines = describe(StoredList(self.before, self.old), self.people)
+        label = partial(members.label, cards=self.cards)
+        lines = describe(StoredList(self.before, self.old), self.people, self.cards)
         if self.kept_out:
             lines.append("Left out, as removed earlier. `allow add` or --readmit lets them back:")
-            lines += [f"  leaves out {members.label(*one)}" for one in self.kept_out.items()]
+            lines += [f"  leaves out {label(*one)}" for one in self.kept_out.items()]
         if self.readmitted:
             lines.append("Warning: these were removed earlier, and are let back in:")
-            lines += [f"  readmits {members.label(*one)}" for one in self.readmitted.items()]
+            lines += [f"  readmits {label(*one)}" for one in self.readmitted.items()]
         return [*lines, *self.notes]
 
     def as_json(self) -> dict[str, Any]:
         kinds = ("added", "removed", "changed", "kept_out", "readmitted")
-        result: dict[str, Any] = {kind: members.as_json(getattr(self, kind)) for kind in kinds}
+        result: dict[str, Any] = {
+            kind: members.as_json(getattr(self, kind), self.cards) for kind in kinds
+        }
         return result | {"listed": len(self.people), "notes": self.notes}
 
 
@@ -112,8 +117,9 @@ def plan(
         notes.append(
             Note("Warning: the damaged record of removed tags is replaced by an empty one.")
         )
+    cards = cards_of(config.values)
     try:
-        members.require_fit(people, config.encoder)
+        members.require_fit(people, config.encoder, cards)
     except UserError as error:
         hint = "Change that number, or choose a format with room."
         raise UserError(f"{error}.", code=error.code, field=error.field, hint=hint) from None
@@ -125,7 +131,7 @@ def plan(
         files |= list_files.for_removals(target, [e for e in removals or [] if e not in lifted])
     kept_out, readmitted = ({}, concerned) if readmit else (concerned, {})
     return ListChange(
-        people, stored.people, stored.state, removals, kept_out, readmitted, notes, files
+        people, stored.people, stored.state, removals, kept_out, readmitted, notes, files, cards
     )
 
 
@@ -198,17 +204,17 @@ def _with_number(member: Member) -> str:
     return (member.name or "no name") + number
 
 
-def describe(stored: StoredList, new: People) -> list[str]:
+def describe(stored: StoredList, new: People, cards: Cards | None = None) -> list[str]:
     added, gone, changed = differences(stored.people, new)
     lines = [f"The new list adds {len(added)}, removes {len(gone)}"]
     lines[0] += f", and changes the name or number of {len(changed)}." if changed else "."
     for verb, entries, among in (("adds", added, new), ("removes", gone, stored.people)):
-        lines += [f"  {verb} {members.label(e, among[e])}" for e in entries[:_MAX_NAMED]]
+        lines += [f"  {verb} {members.label(e, among[e], cards)}" for e in entries[:_MAX_NAMED]]
         if len(entries) > _MAX_NAMED:
             lines.append(f"  and {len(entries) - _MAX_NAMED:,} more")
     for entry in changed[:_MAX_NAMED]:
         before, after = (_with_number(among[entry]) for among in (stored.people, new))
-        lines.append(f"  changes {tags.show(entry)} from {before} to {after}")
+        lines.append(f"  changes {show(entry, cards)} from {before} to {after}")
     return lines if stored.state == "whole" else [*lines, _BEFORE[stored.state]]
 
 

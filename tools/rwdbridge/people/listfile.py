@@ -13,6 +13,7 @@ from bridge.store.allow_format import TAGS, Group, record_bytes
 
 from ..errors import UserError
 from ..numbers import tags
+from ..numbers.cards import Cards
 from . import members
 from .members import Member, People
 
@@ -110,9 +111,10 @@ def size_of(start: bytes) -> int:
     return max((g.start + record_bytes(g) * g.count for g in groups), default=0)
 
 
-def as_csv(people: People) -> list[str]:
+def as_csv(people: People, cards: Cards | None = None) -> list[str]:
     """Return the lines of a CSV file that reads back as the same list. Each ID starts with 0x, so
-    that a spreadsheet does not take it for a number."""
+    that a spreadsheet does not take it for a number. For the same reason, a Wiegand card's
+    facility has a column of its own."""
     columns = {"name": "name", "card": "send_card", "facility": "send_facility"}
     used = [
         field
@@ -121,11 +123,22 @@ def as_csv(people: People) -> list[str]:
     ]
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(["tag", *(columns[field] for field in used)])
+    writer.writerow([*_headings(cards), *(columns[field] for field in used)])
     for entry, member in sorted(people.items()):
         cells = member._replace(name=members.as_cell(member.name))._asdict()
-        writer.writerow([f"0x{tags.show(entry)}", *(cells[field] for field in used)])
+        writer.writerow([*_cells(entry, cards), *(cells[field] for field in used)])
     return text.getvalue().split("\n")[:-1]
+
+
+def _headings(cards: Cards | None) -> list[str]:
+    return ["facility"] * cards.has_facility + ["card"] if cards else ["tag"]
+
+
+def _cells(entry: bytes, cards: Cards | None) -> list[str]:
+    if not cards:
+        return [f"0x{tags.show(entry)}"]
+    facility, _, card = cards.show(entry).rpartition(",")
+    return [facility] * cards.has_facility + [card]
 
 
 def _pack_keys(keys: Iterable[bytes]) -> bytes:

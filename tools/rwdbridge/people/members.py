@@ -4,12 +4,15 @@ import re
 import unicodedata
 from typing import NamedTuple
 
+from bridge.store.allow import key_for
 from bridge.store.allow import overlap as overlap
+from bridge.store.allow_format import WIDTHS
 from bridge.store.allow_records import NAME_WIDTHS
 from wiegand.encoder import Encoder
 
 from ..errors import InputError
 from ..numbers import tags
+from ..numbers.cards import Cards, show
 
 MAX_NAME_BYTES = NAME_WIDTHS[-1]
 _UNSEEN = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -28,8 +31,23 @@ class Member(NamedTuple):
 People = dict[bytes, Member]
 
 
-def as_json(people: People) -> list[dict[str, object]]:
-    return [{"tag": tags.show(entry), **m._asdict()} for entry, m in sorted(people.items())]
+def entry_for(people: People, tag: bytes, cards: Cards | None = None) -> bytes | None:
+    """Return the entry that a bridge would admit this tag by, which is the longest that fits."""
+    keys = (key_for(tag, width) for width in reversed(WIDTHS))
+    return next((k for k in keys if k in people and (not cards or cards.card_for(k) == tag)), None)
+
+
+def can_be_same(first: bytes, second: bytes, cards: Cards | None) -> bool:
+    """True if one tag can match both entries. Those of a Wiegand card must be the same number."""
+    return overlap(first, second) and (not cards or first.lstrip(b"\0") == second.lstrip(b"\0"))
+
+
+def as_json(people: People, cards: Cards | None = None) -> list[dict[str, object]]:
+    """With `cards`, each also has its `number` as its owner knows it."""
+    return [
+        {"tag": tags.show(entry), **m._asdict()} | ({"number": cards.show(entry)} if cards else {})
+        for entry, m in sorted(people.items())
+    ]
 
 
 def tidy(name: str) -> str:
@@ -60,25 +78,27 @@ def from_cell(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and cell[1:].startswith(_FORMULA) else cell
 
 
-def label(entry: bytes, member: Member) -> str:
-    return f"{tags.show(entry)} ({member.name})" if member.name else tags.show(entry)
+def label(entry: bytes, member: Member, cards: Cards | None = None) -> str:
+    return f"{show(entry, cards)} ({member.name})" if member.name else show(entry, cards)
 
 
-def labels(people: People) -> str:
-    return ", ".join(label(entry, member) for entry, member in people.items())
+def labels(people: People, cards: Cards | None = None) -> str:
+    return ", ".join(label(entry, member, cards) for entry, member in people.items())
 
 
-def frames(encoder: Encoder, entry: bytes, member: Member) -> list[str]:
+def frames(encoder: Encoder, entry: bytes, member: Member, cards: Cards | None = None) -> list[str]:
     """Return the frames that this entry is sent as, or none if `id_bytes` needs more of the ID
     than the entry is known to hold. Raises ValueError if its number does not fit the format."""
     if member.card is not None:
         return encoder.card(member.card, member.facility)
+    if cards:
+        return cards.frames(encoder, entry)
     if encoder.id_bytes and len(entry) <= max(4, *encoder.id_bytes):
         return []
     return tags.frames(encoder, entry.rjust(4, b"\0"))
 
 
-def require_fit(people: People, encoder: Encoder) -> None:
+def require_fit(people: People, encoder: Encoder, cards: Cards | None = None) -> None:
     """Raises ValueError, naming the first tag whose number the format cannot carry."""
     tried = set()
     for entry, member in people.items():
@@ -91,7 +111,7 @@ def require_fit(people: People, encoder: Encoder) -> None:
                 encoder.card(member.card, member.facility)
             except ValueError as error:
                 raise InputError(
-                    f"the number for {label(entry, member)} does not fit: {error}",
+                    f"the number for {label(entry, member, cards)} does not fit: {error}",
                     code="number_too_large",
                     field="card",
                 ) from None
