@@ -3,7 +3,6 @@
 import io
 from pathlib import Path
 from random import Random
-from types import SimpleNamespace
 
 import pytest
 
@@ -16,8 +15,6 @@ from rwdbridge.sim.models import faults
 from rwdbridge.sim.models.module import CycleTiming
 from rwdbridge.sim.models.processor import Processor
 from rwdbridge.sim.rig import Rig
-from rwdbridge.sim.serve import Stream
-from rwdbridge.transport.client import Client
 from support import ALICE, ALICE_FRAME, BOB, bridge, matrix, only, served, tag
 from wiegand import catalogue
 
@@ -56,19 +53,6 @@ class Installer:
             rig.keypad.down = {"*"}
         rig.run(100)
         return True
-
-
-@pytest.fixture
-def connect(monkeypatch):
-    """Connects a client to a rig, and makes the self-test's time-outs use the simulated clock."""
-
-    def connect(rig):
-        clock = SimpleNamespace(monotonic=lambda: rig.now_ms / 1000)
-        for user in ("selftest.check", "listening"):
-            monkeypatch.setattr(f"rwdbridge.diagnose.{user}.time", clock)
-        return Client("rig", 600, Stream(rig, paced=False))
-
-    return connect
 
 
 def failures(checks):

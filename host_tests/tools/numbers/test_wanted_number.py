@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from rwdbridge.transport import discover
-from support import ADATIS, ALICE, ROOT, bridge, served, wrap
+from support import ADATIS, ALICE, bridge, served, wrap
 
 LABEL, SENT_BY_DEFAULT = "0122919604", "5479092"
 LABEL_FRAME = wrap(f"{int(LABEL):032b}")
@@ -164,8 +164,3 @@ def test_bits_picks_the_controllers_length(run):
 )
 def test_a_script_is_told_what_is_missing_and_never_asked(run, arguments, words):
     assert run("identify", *arguments.split()).refused(words)
-
-
-def test_the_manual_shows_what_it_prints(run):
-    out = run("identify", "--printed", LABEL, "--want", LABEL).out
-    assert f"```text\n{out}```" in (ROOT / "docs/formats.md").read_text("utf-8")

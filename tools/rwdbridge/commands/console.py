@@ -11,14 +11,14 @@ import click
 
 from .. import keys, output
 from ..diagnose import doctor as rules
+from ..operations import bridge_input
 from ..operations.events import EventFormatter
 from ..operations.watching import Watch
 from . import options
 
 # A bridge that has just started can take two time-outs of 3 s to report a fault. So `doctor` waits
-# up to this long for one of these fields of the status to be set.
+# up to this long for it to settle.
 _SETTLE_S = 8
-_SETTLED_FIELDS = ("faults", "cycle_ms", "first_read_ms", "refused")
 # --count leaves these events out, because scripts rely on a tag and its frame counting as two.
 _UNCOUNTED = ("relay", "left", "back")
 
@@ -92,6 +92,8 @@ def send(port: str | None, as_json: bool, **credential: Any) -> None:
     """
     kind, value = options.one_of(**credential)
     with options.connect(port) as client:
+        if kind == "tag":
+            bridge_input.require_tags(client.ask("status"), "`send --tag`", "give --card")
         # An EventFormatter downloads the bridge's settings, which JSON output does not need.
         in_words = str if as_json else EventFormatter(client).frame
         reply = client.ask("send", **{kind: value.hex() if kind == "tag" else value})
@@ -112,10 +114,14 @@ def doctor(port: str | None, site_key: Path | None, as_json: bool) -> int:
     a problem.
     """
     key = keys.load(site_key) if site_key else None
-    deadline = time.monotonic() + _SETTLE_S
     with options.connect(port) as client:
         status = client.ask("status")
-        while not any(map(status.get, _SETTLED_FIELDS)) and time.monotonic() < deadline:
+        if key:
+            bridge_input.require_module(status, "`doctor --site-key`")
+        started = time.monotonic()
+        while (waited := time.monotonic() - started) < _SETTLE_S:
+            if rules.is_settled(status, waited):
+                break
             client.events()
             status = client.ask("status")
         findings = rules.examine_fully(client, status)

@@ -1,3 +1,5 @@
+"""The `enrol` command, which writes signed numbers to tags."""
+
 from dataclasses import dataclass
 from pathlib import Path
 

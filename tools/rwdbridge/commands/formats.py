@@ -13,6 +13,7 @@ from .. import assignments, output
 from ..config import Config
 from ..errors import UserError
 from ..numbers import frames, logged, printed
+from ..operations.bridge_input import require_tags
 from . import completion_values, options
 from .identify import identify as identify  # Programs import it from here too.
 
@@ -161,6 +162,8 @@ def encode(
         changes["id_bytes"] = assignments.value_of("id_bytes", id_bytes)
     config = Config.load(config_file).changed(format=name, **changes)
     encoder = config.encoder
+    if reading:
+        require_tags(config.values, f"`encode --{kind}`", "give --card and --facility")
     if reading and config.values["credential"] != "id":
         output.note(
             f"Note: credential is {config.values['credential']}, so the bridge sends the number in "

@@ -1,3 +1,5 @@
+"""`rwdbridge module`, whose subcommands work a MicroRWD and its tags through a bridge."""
+
 import functools
 from collections.abc import Callable
 from typing import Any
@@ -10,6 +12,7 @@ from microrwd.identity import QT
 from .. import groups, output
 from ..errors import UserError
 from ..numbers import tags
+from ..operations import bridge_input
 from ..operations.module import ModuleSession, open_session
 from . import options
 
@@ -59,8 +62,10 @@ def _command(name: str) -> Callable[[Callable[..., _Report]], click.Command]:
         @functools.wraps(function)
         def run(port: str | None, as_json: bool, **arguments: Any) -> None:
             tag, chip = arguments.pop("tag", None), arguments.pop("chip", "hitag1")
-            with options.connect(port) as client, open_session(client, tag or b"", chip) as session:
-                output.report(as_json, *function(session, **arguments))
+            with options.connect(port) as client:
+                bridge_input.require_module(client.ask("status"), f"`module {name}`")
+                with open_session(client, tag or b"", chip) as session:
+                    output.report(as_json, *function(session, **arguments))
 
         return module.command(name)(options.port(options.as_json(run)))
 

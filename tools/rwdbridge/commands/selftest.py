@@ -10,6 +10,7 @@ from ..diagnose import recording
 from ..diagnose.selftest import run as steps
 from ..diagnose.selftest.check import FAIL, SKIP
 from ..errors import UserError
+from ..operations import bridge_input
 from . import options
 
 _ANSWERS = {"y": True, "yes": True, "n": False, "no": False, "s": None, "skip": None}
@@ -33,7 +34,7 @@ class _TerminalUser:
 @click.option(
     "--record",
     type=click.Path(dir_okay=False, path_type=Path),
-    help="Save the module's bytes and timing to this file, for `sim --replay`. It will hold the "
+    help="Save a MicroRWD's bytes and timing to this file, for `sim --replay`. It will hold the "
     "ID of any tag that is shown.",
 )
 @click.option(
@@ -52,13 +53,15 @@ class _TerminalUser:
 )
 @options.as_json
 def selftest(port: str | None, record: Path | None, wait: float, yes: bool, as_json: bool) -> int:
-    """Measure a board's pulses, and test its module and its wiring.
+    """Measure a board's pulses, and test its reader and its wiring.
 
     The exit status is 1 if a check fails.
     """
     if record and not record.parent.is_dir():
         raise UserError(f"there is no folder {record.parent} for the recording")
     with options.connect(port) as client:
+        if record:
+            bridge_input.require_module(client.ask("status"), "`selftest --record`")
         options.confirm(steps.require_bridge(client), yes)
         report = steps.run(client, _TerminalUser(not yes), wait)
     checks = [check._asdict() | {"result": check.result.lower()} for check in report.checks]

@@ -10,3 +10,8 @@ class Finding(NamedTuple):
     name: str
     what: str
     cure: str
+
+
+def add_if(found: list[Finding], when: object, level: str, name: str, what: str, cure: str) -> None:
+    if when:
+        found.append(Finding(level, name, what, cure))

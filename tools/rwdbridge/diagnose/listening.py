@@ -12,10 +12,10 @@ from ..transport.client import Client, Message
 
 _RENEWALS_PER_LEASE = 4
 _RESOLUTION_US = 1
-_STUCK = "stayed active for too long. Check that wire, the reader's supply, and --active."
+_STUCK = "stayed active for too long. Check that wire, its active level, and the reader's supply."
 _ERRORS = {
     framer.GLITCH: "A pulse or an interval was too short. Check the ground and the pull-ups.",
-    framer.BOTH_LOW: "Both lines were active at once. Check the supply, the wires, and --active.",
+    framer.BOTH_LOW: "Both lines were active at once. Check the supply, the wires and their level.",
     framer.STUCK_D0: f"D0 {_STUCK}",
     framer.STUCK_D1: f"D1 {_STUCK}",
     framer.TOO_LONG: "There were over 128 pulses. This is noise, or it is not Wiegand.",

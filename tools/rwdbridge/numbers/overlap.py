@@ -17,7 +17,8 @@ def pin_can_be_card(
 ) -> bool:
     """`facilities` are the facility codes that the allow list gives to its tags."""
     cards, pins = encoder.layout, (encoder.pins or encoder).layout
-    if values["keypad"] == "off" or values["keypad_mode"] != "pin" or values["output"] == "osdp":
+    has_keys = values["keypad"] != "off" or values["input"] == "wiegand"
+    if not has_keys or values["keypad_mode"] != "pin" or values["output"] == "osdp":
         return False
     if not cards or not pins or cards.bits != pins.bits:
         return False

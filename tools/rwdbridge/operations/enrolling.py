@@ -14,11 +14,13 @@ from ..people import members
 from ..signing import Pages, Signer
 from ..transport import targets
 from ..transport.client import Client
+from .bridge_input import require_module
 from .module import NOISY_LINE_HINT
 from .register import Register
 from .tag_writer import TagWriter, open_writer
 
 _TRIES_FOR_A_TAG_THAT_LEAVES = 3
+_NAME = "enrolling"
 
 
 @dataclass(frozen=True)
@@ -87,6 +89,7 @@ def preview(batch: Batch, operator: Operator) -> None:
 
 def enrol(client: Client, batch: Batch, operator: Operator) -> None:
     """Write each card number to a tag that the operator shows. Raises UserError."""
+    require_module(client.ask("status"), _NAME)
     name = members.checked_name(batch.name)
     Register(batch.register)  # A file that cannot take a row is refused before any tag is written.
     with open_writer(client, "hitags" if batch.chip == "hitags" else "hitag1") as writer:
@@ -116,6 +119,7 @@ def enrol(client: Client, batch: Batch, operator: Operator) -> None:
 
 
 def _signer(batch: Batch, config: Config) -> Signer:
+    require_module(config.values, _NAME)
     signer = Signer(batch.key, config, batch.facility)
     signer.require_fit(batch.cards[0])
     signer.require_fit(batch.cards[-1])

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from ..config import Config
 from ..numbers import finder, rules
 from ..numbers.finder import Findings
+from .bridge_input import require_tags
 
 Pairs = list[tuple[str, str]]
 
@@ -37,11 +38,18 @@ class Outcome(NamedTuple):
     warning: str = ""
 
 
+def require_tag_reader(present: Config | None) -> None:
+    if present:
+        hint = "`rwdbridge listen` shows a card's numbers, and `format` is what the controller gets"
+        require_tags(present.values, "identifying a tag's number", hint)
+
+
 def identify(
     pairs: Pairs, is_printed: bool, present: Config | None, bits: int | None = None
 ) -> Outcome:
     """`pairs` are tags and their wanted numbers, as typed. `bits` is the length of frame that the
     controller takes, if that is known. Raises ValueError for a bad text."""
+    require_tag_reader(present)
     found = finder.find(pairs, is_printed, bits)
     if present and (credential := present.values["credential"]) != "id":
         warning = (
