@@ -11,6 +11,8 @@ from bridge.settings import hexadecimal, pins
 from bridge.settings.schema import SETTINGS
 from bridge.settings.text import loads, unknown
 
+from .config import uses_template
+
 Given = dict[str, Any]
 _KINDS = {name: kind for name, kind, *_ in SETTINGS}
 _DEFAULT = ("", "default")
@@ -39,11 +41,10 @@ def value_of(name: str, text: str) -> Any:
 
 def apply(given: Given, words: Iterable[str]) -> Given:
     """`given` with each KEY=VALUE in turn. Raises ValueError, but does not check the result."""
-    given, named = copy.deepcopy(given), set()
+    given, named, words = copy.deepcopy(given), set(), list(words)
+    require_form(words)
     for word in words:
-        key, equals, text = (part.strip() for part in word.partition("="))
-        if not equals or not key:
-            raise ValueError(f'"{word[:40]}" is not KEY=VALUE; write it without spaces: oem=5')
+        key, _, text = (part.strip() for part in word.partition("="))
         name, *inner = key.lower().split(".")
         named.add(name)
         if name not in _KINDS and name not in given:  # The file's own mistyped key can be removed.
@@ -56,10 +57,30 @@ def apply(given: Given, words: Iterable[str]) -> Given:
             _set_strings(_object(given, name), ".".join(inner), text)
         else:
             raise ValueError(f"{name} has no parts; write {name}=VALUE")
-    uses_template = str(given.get("format")).lower() == "template"
-    if "format" in named and "template" not in named and not uses_template:
+    if named & {"format", "input_format"} and "template" not in named and not uses_template(given):
         given.pop("template", None)
     return {name: value for name, value in given.items() if value != {} or name not in named}
+
+
+def require_form(words: list[str]) -> None:
+    """Raise ValueError unless each word is KEY=VALUE. Its text shows these words put right."""
+    for word in words:
+        if "=" not in word or not word.partition("=")[0].strip():
+            mended = shlex.join(one[:60] for one in _mended(words)[:10])
+            raise ValueError(f'"{word[:40]}" is not KEY=VALUE; write {mended}')
+
+
+def _mended(words: list[str]) -> list[str]:
+    """Join the words that a space, a colon or missing quotation marks have split."""
+    pairs: list[list[str]] = []
+    for word in words:
+        key, *value = re.split(r"\s*[=:]\s*|\s+", word.strip(), maxsplit=1)
+        is_key = key.lower().partition(".")[0] in _KINDS or "=" in word[1:]
+        if not pairs or (is_key and (value or pairs[-1][1:])):
+            pairs.append([key or "KEY", *filter(None, value)])
+        elif text := word.strip().lstrip("=:").strip():
+            pairs[-1].append(text)
+    return [f"{key}={' '.join(value) or 'VALUE'}" for key, *value in pairs]
 
 
 def command_for(answer: Given) -> str:

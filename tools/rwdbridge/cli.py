@@ -11,7 +11,7 @@ import click
 
 from bridge import VERSION
 
-from . import groups
+from . import groups, suggestions
 from .errors import UserError
 from .output import Held, printable
 
@@ -80,6 +80,8 @@ class _Commands(groups.Group):
 def rwdbridge() -> None:
     """Turn an RP2040 and a MicroRWD module into a Wiegand or OSDP card reader, called a bridge.
 
+    A serial reader or an existing Wiegand reader can take the module's place.
+
     Start with `rwdbridge sim`, which needs no hardware.
     """
 
@@ -103,7 +105,10 @@ def run(arguments: list[str]) -> int:
         return 2
     except click.UsageError as error:
         command = error.ctx.command_path if error.ctx else "rwdbridge"
-        message = " ".join(error.format_message().split()) + f"\nSee `{command} --help`."
+        message = error.format_message()
+        if isinstance(error, click.NoSuchOption):
+            message = suggestions.for_option(error, arguments)
+        message = " ".join(message.split()) + f"\nSee `{command} --help`."
         status = 2
     except click.Abort:
         message, status = "stopped", 130

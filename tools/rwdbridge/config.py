@@ -39,6 +39,11 @@ def shown(value: Any) -> str:
     return "not set" if value is None else json.dumps(value, ensure_ascii=False)
 
 
+def uses_template(given: dict[str, Any]) -> bool:
+    formats = (given.get("format"), given.get("input_format"))
+    return any(str(name).strip().lower() == "template" for name in formats)
+
+
 def differences(old: dict[str, Any], new: dict[str, Any]) -> list[Difference]:
     """Compare what two files say. Neither need pass the check. To spell out a default, or to
     change the letter case of anything but the door's name, is no difference."""
@@ -96,7 +101,7 @@ class Config:
     def changed(self, **changes: Any) -> "Config":
         """A copy with each change that is not None. A change of format drops the template."""
         given = self.given | {name: value for name, value in changes.items() if value is not None}
-        if changes.get("format") and changes["format"].lower() != "template":
+        if changes.get("format") and not uses_template(given):
             given.pop("template", None)
         return Config(given)
 

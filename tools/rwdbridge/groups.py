@@ -10,7 +10,7 @@ from typing import Any
 import click
 from click.shell_completion import CompletionItem
 
-from . import output
+from . import output, suggestions
 
 FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 
@@ -89,6 +89,14 @@ class Group(click.Group):
                     args = [word, *before, *args[at + 1 :]]
                     break
         return super().parse_args(ctx, args)
+
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        name = args[0]
+        if not (ctx.resilient_parsing or name.startswith("-") or self.get_command(ctx, name)):
+            ctx.fail(f"No such command '{name[:60]}'. {suggestions.for_command(ctx, name)}")
+        return super().resolve_command(ctx, args)
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         """List the commands before the options, since they are what a reader is looking for."""

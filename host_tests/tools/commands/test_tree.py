@@ -121,3 +121,36 @@ def test_decode_tries_the_format_that_it_is_given_first(run):
     usual = [match["format"] for match in run("decode", ALICE_FRAME, "--json").json["matches"]]
     chosen = run("decode", ALICE_FRAME, "--format", usual[-1], "--json").json["matches"]
     assert chosen[0]["format"] == usual[-1] != usual[0]
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        ("enroll", "rwdbridge enrol"),
+        ("DOCTOR", "rwdbridge doctor"),
+        ("status", "rwdbridge doctor"),
+        ("remove Ann", "rwdbridge allow remove"),
+        ("pair", "rwdbridge osdp pair"),
+        ("allow rm Ann", "rwdbridge allow remove"),
+        ("allow list", "rwdbridge allow show"),
+        ("allow backup", "rwdbridge backup"),
+        ("config get", "rwdbridge config show"),
+        ("config oem=1", "rwdbridge config set oem=1"),
+        ("module reed-page", "rwdbridge module read-page"),
+        ("osdp help", "rwdbridge osdp --help"),
+        ("flash --prot x", "--port"),
+        ("flash -port x", "--port"),
+        ("flash --site_key=x", "--site-key"),
+        ("--JSON formats", "--json"),
+        ("--verison", "--version"),
+    ],
+)
+def test_a_near_miss_is_answered_with_what_was_meant(run, typed, meant):
+    result = run(*typed.split())
+    assert result.status == 2 and result.refused(f"Did you mean `{meant}`?")
+
+
+def test_every_name_with_a_letter_doubled_is_suggested_and_nonsense_is_not(run):
+    for *group, name in filter(None, TREE):
+        assert run(*group, name + name[-1]).refused(f"`rwdbridge {' '.join([*group, name])}`")
+    assert "mean" not in run("qqq").err + run("flash", "--qqq").err

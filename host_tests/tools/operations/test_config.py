@@ -7,7 +7,7 @@ import pytest
 
 from bridge import settings
 from bridge.console.requests import Requests
-from rwdbridge import assignments
+from rwdbridge import assignments, door_name
 from rwdbridge.config import Config
 from rwdbridge.importer import allowlist
 from rwdbridge.install import files
@@ -15,7 +15,17 @@ from rwdbridge.people.members import Member
 from rwdbridge.sim.rig import Rig
 from rwdbridge.transport import discover
 from rwdbridge.ui import form
-from support import ADATIS, ALICE, ALICE_FRAME, bridge, h10301, on_micropython, served, wrap
+from support import (
+    ADATIS,
+    ALICE,
+    ALICE_FRAME,
+    SITE_FILES,
+    bridge,
+    h10301,
+    on_micropython,
+    served,
+    wrap,
+)
 
 DOOR = {"relay_ms": 3000, "format": "h10306"}
 
@@ -179,3 +189,61 @@ def test_numbers_in_hex_on_the_laptop_the_board_and_the_page(tmp_path):
         "from bridge.settings import rules as settings\nresult = settings.parse(given.encode())"
     )
     assert on_micropython(tmp_path, script, text) == expected
+
+
+@pytest.mark.parametrize(
+    ("typed", "mended"),
+    [
+        ("buzzer_ms 300", "buzzer_ms=300"),
+        ("buzzer_ms = 300 oem= 1", "buzzer_ms=300 oem=1"),
+        ("buzzer_ms: 300 pins.d0 8", "buzzer_ms=300 pins.d0=8"),
+        ("format template", "format=template"),
+        ("name=Front door", "'name=Front door'"),
+        ("buzzer_ms", "buzzer_ms=VALUE"),
+        ("--buzzer-ms 300", "buzzer_ms=VALUE"),
+    ],
+)
+def test_words_that_are_not_key_equals_value_are_shown_put_right(run, typed, mended):
+    assert run("config", "set", *typed.split()).refused(f" {mended}")
+
+
+def test_another_input_clears_what_it_cannot_use_and_says_so(doors):
+    door = doors(tag_type="em4100", polling_ms=0, facility=7)
+    assert door("config", "set", "input=wiegand", "tag_type=hitag2").refused("tag_type")
+    result = door("config", "set", "input=wiegand", "input_format=h10306", "--json").json
+    assert result["config"] == {"facility": 7, "input": "wiegand", "input_format": "h10306"}
+    assert "polling_ms: 0 -> not set" in result["changes"]
+    back = door("config", "set", "input=default", "--json").json
+    assert back["config"] == {"facility": 7}
+
+
+def test_another_input_does_not_give_up_signed_tags_unasked(doors):
+    door = doors(changed=SITE_FILES, tag_type="hitag2", credential="signed")
+    assert door("config", "set", "input=rdm6300").refused("credential=default")
+    assert "site key" in door("config", "set", "input=rdm6300", "credential=default").err
+
+
+def test_a_template_stays_while_either_format_uses_it():
+    both = {"format": "template", "input_format": "template", "template": {"data": "DDDD"}}
+    assert "template" in assignments.apply(both, ["format=h10301"])
+    assert "template" not in assignments.apply(both, ["format=h10301", "input_format=h10301"])
+
+
+def test_a_name_is_kept_as_typed_and_shown_where_a_door_is_meant(doors, run, monkeypatch):
+    lab, shed = doors(people={ALICE.uid: Member()}), doors(people={}, name="[red]Shed")
+    assert lab("config", "set", "name=lab 0x1F").status == 0
+    assert lab("config", "set", "name=Lab 0x1F").out == 'name: "lab 0x1F" -> "Lab 0x1F"\n'
+    both = ("allow", "add", "0100120D80", "--port", lab.port, "--port", shed.port)
+    assert f'{shed.port} ("[red]Shed"):' in run(*both).out
+    assert [one["name"] for one in run(*both, "--json").json["ports"]] == ["Lab 0x1F", "[red]Shed"]
+    boards = [discover.Board("serial", port, "Pico") for port in (lab.port, shed.port, "gone")]
+    monkeypatch.setattr(discover, "serial_ports", lambda: boards)
+    doors.keyboard("1\nn\n")
+    asked = run("config", "set", "send_denied=true").err
+    assert '2. door1  "[red]Shed"  Pico\n3. gone  Pico' in asked
+    assert 'Go on with "Lab 0x1F"?' in asked
+
+
+def test_a_name_from_a_board_cannot_move_the_cursor_or_reverse_a_line():
+    assert door_name.of({"name": "A\x1b[2J\n\u202eB"}) == "A [2J B"
+    assert door_name.of({"name": 5}) == door_name.of({}) == ""

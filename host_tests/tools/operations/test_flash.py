@@ -214,6 +214,8 @@ def test_a_releases_drive_is_upgraded_and_takes_no_setting_that_it_lacks(run, tm
     flash = ("flash", "--drive", "board", "--settings-only", "--config", "c.json")
     Path("c.json").write_text('{"byte_order": "reverse_bits_in_nibbles"}')
     assert run(*flash).refused("firmware has no byte_order reverse_bits_in_nibbles")
+    Path("c.json").write_text('{"name": "Lab"}')
+    assert run(*flash).refused("firmware has no name")
     configuring.require_readable(targets.Folder(Path("board")), Config({"format": "rwd32"}))
     assert run("build", "--dir", "board", "--runtime", "circuitpython").status == 0
     expected = files.firmware("circuitpython") | USERS_FILES | MARKER

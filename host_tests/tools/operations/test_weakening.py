@@ -222,3 +222,28 @@ def test_only_its_owner_can_read_a_file_that_holds_a_key(run, monkeypatch):
     assert {mode(name) for name in ("k", "door.uf2", "out/site.key", "out/osdp.key")} == {0o600}
     os.chmod("out/site.key", 0o644)  # Release 0.2.0 left it so.
     assert run(*build).status == 0 and mode("out/site.key") == 0o600
+
+
+def said(old, new, has_list=False):
+    return " ".join(weakening.risks(json.dumps(old).encode(), Config(new), has_list))
+
+
+def test_another_reader_is_judged_by_what_it_stops_checking():
+    twice, once, wiegand = ({"input": name} for name in ("rdm6300", "id12", "wiegand"))
+    assert fields(once, twice) == fields(twice, {}) == []
+    assert "not confirmed" in said(twice, once) and "MicroRWD itself" in said({}, twice)
+    assert "em4100" in said({"tag_type": "hitag2"}, twice)
+    assert fields({"confirm_reads": 3}, wiegand) == fields(wiegand, twice, True) == ["input"]
+
+
+def test_a_converter_is_judged_by_its_input_format_and_by_the_fields_that_it_replaces():
+    wide = {"input": "wiegand", "input_format": "h10306", "format": "h10306"}
+    assert fields(wide, wide | {"input_format": "h10301"}, True) == ["input_format"]
+    assert fields(wide, wide | {"format": "h10301"}) == []  # What does not fit is refused.
+    assert fields(wide, wide | {"facility": 7}) == ["facility"]
+    assert fields(wide, wide | {"facility": 7}, True) == fields(wide | {"facility": 7}, wide) == []
+    one, other = (
+        {"input": "wiegand", "input_format": "template", "template": {"data": "D" * bits}}
+        for bits in (20, 24)
+    )
+    assert fields(one, other) == ["template"]

@@ -33,7 +33,7 @@ def assignments(ctx: click.Context, param: click.Parameter, typed: str) -> list[
 
 
 def _values(key: str) -> Iterable[object]:
-    if key in ("format", "pin_format"):
+    if key in ("format", "pin_format", "input_format"):
         return _format_names()
     if key == "board":
         return sorted(path.stem for path in BOARDS.glob("*.json"))

@@ -56,17 +56,20 @@ def set_(
 ) -> None:
     """Change the settings named, and keep the rest.
 
-    On a terminal it asks before a change that makes the door less safe.
+    On a terminal it asks before a change that makes the door less safe. A change of `input` also
+    clears the settings that the new reader has no use for, such as tag_type.
 
     `rwdbridge config show` lists every setting. Some examples:
 
     \b
     format=h10306 keypad_address=0x27   changes two settings
+    name="Front door"                   needs quotation marks for its space
     facility=default                    puts one back to its default
     pins.d0=8 pins.d1.active=low        sets a line's GPIO or its polarity
     pins.buzzer=null                    frees a line's GPIO
     template.data=XDDDDX template.parity=EDDXXX,XXXDDO
     """
+    assignments.require_form(list(words))
     if reset_number:
         words = (*(f"{name}=default" for name in assignments.ASSUMED_BY_IDENTIFY), *words)
     risks: list[dict[str, str]] = []

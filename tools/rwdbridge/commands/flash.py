@@ -15,7 +15,9 @@ from . import options, people
 @options.allow_list
 @people.readmit
 @options.key_files
-@click.option("--no-allow", is_flag=True, help="Remove the board's allow list.")
+@click.option(
+    "--no-allow", is_flag=True, help="Remove the board's allow list, so that it sends every tag."
+)
 @click.option(
     "--settings-only",
     is_flag=True,
@@ -43,9 +45,10 @@ def flash(
 ) -> None:
     """Put the bridge's firmware on a board, and check that it answers.
 
-    A board that runs MicroPython or CircuitPython keeps its log, and keeps its settings, its allow
-    list and its keys unless it is given new ones. A board in BOOTSEL mode loses them all. On a
-    terminal it asks first if the change removes anyone, replaces a key or makes the door less safe.
+    A board that runs MicroPython or CircuitPython keeps its settings, its allow list and its keys,
+    unless it is given new ones, and MicroPython keeps its log. A board in BOOTSEL mode loses them
+    all. On a terminal it asks first if the change removes anyone, replaces a key or makes the door
+    less safe.
     """
     if source and no_allow:
         raise UserError("give --allow or --no-allow, not both")

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from ..transport.client import Client
     from ..transport.discover import Board
 
+_CLIENT = "rwdbridge.client"  # The latest connection is kept, so that a question can name its door.
 FILE = groups.FILE
 TAG, TAG_TO_SHOW, NUMBER = values.TAG, values.TAG_TO_SHOW, values.NUMBER
 read_tag, tag_to_show, checked = values.read_tag, values.tag_to_show, values.checked
@@ -244,8 +245,11 @@ def one_of(**given: Any) -> tuple[str, Any]:
 def confirm(warning: str, yes: bool) -> None:
     if warning:
         output.note(warning)
+    context = click.get_current_context(silent=True)
+    client = context.meta.get(_CLIENT) if context else None
+    question = f'Go on with "{client.name}"?' if client and client.name else "Go on?"
     try:
-        if yes or click.confirm("Go on?", err=True):
+        if yes or click.confirm(question, err=True):
             return
     except click.Abort:
         output.note("")
@@ -271,8 +275,12 @@ def choose(boards: "list[Board]", option: str) -> "Board":
     """The only board, or the one that the user picks."""
     if len(boards) == 1:
         return boards[0]
+    from ..operations import configuring
+
     for number, board in enumerate(boards, 1):
-        output.note(f"{number}. {board.place}  {board.description}  {board.serial_number}")
+        name = configuring.name_on(board)
+        parts = (board.place, name and f'"{name}"', board.description, board.serial_number)
+        output.note(f"{number}. {'  '.join(filter(None, parts))}")
     try:
         return boards[
             click.prompt("Which board?", type=click.IntRange(1, len(boards)), err=True) - 1
@@ -310,4 +318,7 @@ def connect(port: str | None) -> "Client":
                 "Plug one in, or give the address from `rwdbridge sim --serve` as --port."
             )
         port = choose(ports, "--port").place
-    return Client(port, hint=output.note)
+    client = Client(port, hint=output.note)
+    if context := click.get_current_context(silent=True):
+        context.meta[_CLIENT] = client
+    return client

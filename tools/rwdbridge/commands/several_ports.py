@@ -32,23 +32,31 @@ def run(ports: Sequence[str], as_json: bool, change: "Callable[[Client], Outcome
         with options.connect(ports[0] if ports else None) as client:
             output.report(as_json, *change(client))
         return
+    from ..operations import configuring
+
     results: list[dict[str, Any]] = []
     if as_json:  # The list is filled in place, so that Ctrl-C still reports the ports before it.
         output.report(True, {"ports": results}, "")
     for port in ports:
-        output.say(f"{port}:", err=as_json)
+        door = {"port": port, "name": ""}
         try:
             with options.connect(port) as client:
+                door["name"] = configuring.name_of(client)
+                output.say(f"{_label(door)}:", err=as_json)
                 result, lines = change(client)
         except (UserError, ValueError, OSError) as error:
-            results.append({"port": port, "error": output.printable(str(error))})
-            output.note(f"Failed on {port}: {error}")
+            results.append(door | {"error": output.printable(str(error))})
+            output.note(f"Failed on {_label(door)}: {error}")
         else:
-            results.append({"port": port} | result)
+            results.append(door | result)
             if not as_json:
                 output.say("\n".join(f"  {line}" for line in lines))
-    if failed := [result["port"] for result in results if "error" in result]:
+    if failed := [_label(result) for result in results if "error" in result]:
         raise UserError(
             f"this failed on {len(failed)} of {len(ports)} bridges: {', '.join(failed)}",
             code="some_failed",
         )
+
+
+def _label(door: dict[str, Any]) -> str:
+    return f'{door["port"]} ("{door["name"]}")' if door["name"] else door["port"]

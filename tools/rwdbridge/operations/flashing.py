@@ -11,7 +11,7 @@ from ..install import disk, files
 from ..transport import discover, interpreter, ports, targets
 from ..transport.client import AtPromptError, Client, NoAnswerError
 from ..transport.discover import Board
-from . import planning, sending
+from . import configuring, planning, sending
 from .planning import Job as Job
 from .planning import Plan
 
@@ -86,7 +86,7 @@ def _send_over_console(port: str, job: Job) -> Plan:
     with Client(port, max(job.wait_s, _REPLY_S)) as client:
         client.wake()
         console = targets.ConsoleFiles(client)
-        agreed = planning.for_target(console, job)
+        agreed = _plan_for_door(console, job)
         with job.progress(_size(agreed.files)) as advance:
             console.write(agreed.files, advance)
     return agreed
@@ -133,7 +133,7 @@ def _plan_while_running(port: str, job: Job) -> tuple[Plan | None, bool]:
             raise interpreter.needs_drive(port, runtime)
         if runtime != "micropython":
             return None, False
-        agreed = planning.for_target(targets.ConsoleFiles(client), job)
+        agreed = _plan_for_door(targets.ConsoleFiles(client), job)
         client.ask("status")  # This fails if the board was swapped during a question.
     return agreed, False
 
@@ -143,6 +143,12 @@ def _plan_on_files(target: targets.Target, job: Job) -> Plan:
         raise UserError(
             "the board has no bridge yet", code="no_bridge", hint="leave out --settings-only"
         )
+    return _plan_for_door(target, job)
+
+
+def _plan_for_door(target: targets.Target, job: Job) -> Plan:
+    if name := configuring.name_in(target):
+        job.tell([f'This is "{name}".'], False)
     return planning.for_target(target, job)
 
 

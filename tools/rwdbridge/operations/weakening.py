@@ -24,6 +24,7 @@ HARMLESS = (
 )
 _UNKNOWN = "The present settings are damaged, so nothing shows whether the new ones are less safe."
 _ID_BYTES = 16  # This is the longest ID that a module reports.
+_SERIAL_ID_BYTES = 5
 _LINES = {
     "relay": ("the relay", "The door may stand open, or stay shut."),
     "override": ("the override switch", "It may hold the door open."),
@@ -84,22 +85,54 @@ def _credential(change: _Change) -> Risks:
 
 
 def _reader(change: _Change) -> Risks:
-    if name := change.first_of(*WATCHED[_reader]):
-        yield name, "Tags are read in another way, so a number may now stand for another tag."
+    old, new = change.of("input")
+    if old == new == "wiegand" and _input_shape(change.old) != _input_shape(change.new):
+        text = "Cards of another format get in, and may have the numbers of other people's cards."
+        yield change.first_of("input_format", "template"), text
+    if old == new:
+        return
+    dangers = []
+    if "wiegand" in (old, new):
+        dangers.append("Tags are numbered in another way, so a number may stand for another tag.")
+    elif old == "microrwd" and change.old.values["tag_type"] not in ("auto", "em4100"):
+        dangers.append("An em4100 tag with the same number passes for one of the door's tags.")
+    if old == "microrwd":
+        dangers.append("Any list or password in the MicroRWD itself no longer applies.")
+    if new == "id12":
+        dangers.append("This reader's IDs are not confirmed, so a false one may be sent.")
+    if dangers:
+        yield "input", " ".join(dangers)
+
+
+def _input_shape(config: Config) -> object:
+    layout = config.values["input_layout"]
+    return layout.bits, layout.fields, layout.rules, layout.ones
 
 
 def _shared_numbers(change: _Change) -> Risks:
     """A list that is obeyed keeps strangers' tags from the controller, whatever their numbers."""
     if change.has_list and not change.new.values["send_denied"]:
         return
+    if "wiegand" in change.of("input"):  # A converter refuses a number, and never shortens it.
+        for name in _replaced_fields(change.new):
+            if name not in _replaced_fields(change.old):
+                yield name, f"Every card is sent with one {name} code, so more share a number."
+        return
     old, new = _bits_sent(change.old), _bits_sent(change.new)
     if 0 < new < old and (name := change.first_of(*WATCHED[_shared_numbers])):
         yield name, f"Up to {new} bits of a tag are sent, not {old}, so more tags share a number."
 
 
+def _replaced_fields(config: Config) -> list[str]:
+    """The fields of a Wiegand reader's cards that a setting replaces."""
+    layout = config.values.get("input_layout")
+    return [name for name in config.encoder.fixed if layout and layout.width(name)]
+
+
 def _bits_sent(config: Config) -> int:
     """How many bits of an ID or a page reach the controller. A signed number is never cut."""
-    size = {"id": _ID_BYTES, "page": 4, "signed": 0}[config.values["credential"]]
+    id_bytes = _ID_BYTES if config.values["input"] == "microrwd" else _SERIAL_ID_BYTES
+    size = {"id": id_bytes, "page": 4, "signed": 0}[config.values["credential"]]
 
     def number(value: int) -> tuple[int, int]:
         whole = value.to_bytes(size, "big")
@@ -112,7 +145,7 @@ def _bits_sent(config: Config) -> int:
 
 def _wrong_reads(change: _Change) -> Risks:
     old, new = change.of("confirm_reads")
-    if new < old:
+    if new < old and change.new.values["input"] in ("microrwd", "rdm6300"):
         yield (
             "confirm_reads",
             "Fewer reads must agree, so noise is likelier to give a wrong number.",
@@ -184,14 +217,15 @@ def _pins_typed(change: _Change) -> Risks:
     if now and not was:
         yield change.first_of(*WATCHED[_pins_typed]), PIN_IS_CARD
     old, new = change.of("pin_digits")
-    if old and (new or 0) < old and change.new.values["keypad"] != "off":
+    has_keys = change.new.values["keypad"] != "off" or change.new.values["input"] == "wiegand"
+    if old and (new or 0) < old and has_keys:
         yield "pin_digits", f"A PIN of fewer than {old} digits is sent too."
 
 
 # Each rule, and the settings that it judges.
 WATCHED: dict[Callable[[_Change], Risks], tuple[str, ...]] = {
     _credential: ("credential", "credential_page", "tag_type", "mifare_key", "mifare_key_type"),
-    _reader: ("input", "input_format"),
+    _reader: ("input", "input_format", "template"),
     _shared_numbers: ("format", "template", "facility", "id_bytes", "byte_order"),
     _wrong_reads: ("confirm_reads",),
     _unlisted_tags: ("send_denied",),
@@ -201,6 +235,6 @@ WATCHED: dict[Callable[[_Change], Risks], tuple[str, ...]] = {
     _status_frames: (*_FRAMES, "alive_s"),
     _pins_typed: (
         *("keypad", "keypad_mode", "pin_format", "pin_facility", "pin_digits"),
-        *("format", "template", "facility", "issue", "oem", "terminal_id"),
+        *("format", "template", "facility", "issue", "oem", "terminal_id", "input"),
     ),
 }

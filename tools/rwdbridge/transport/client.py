@@ -10,6 +10,7 @@ from typing import Any
 
 from microrwd.reader import Request
 
+from .. import door_name
 from ..errors import UserError
 from . import interpreter, ports
 
@@ -60,6 +61,7 @@ class Client:
     ) -> None:
         self.port = port
         self.timeout_s = timeout_s  # A module command may wait out two 3 s time-outs.
+        self.name = ""  # The door's name is noted whenever a status comes.
         self.simulator = ""  # A served simulator names its engine before its first reply.
         self._events: deque[Message] = deque(maxlen=1000)
         self._received = b""
@@ -125,6 +127,7 @@ class Client:
         while (waited := time.monotonic() - started) < self.timeout_s:
             for message in self._read():
                 if message.get("id") == name and "ok" in message:
+                    self.name = door_name.of(message) if do == "status" else self.name
                     return message
             if self._received.endswith(_PROMPT):
                 raise self._at_prompt()
