@@ -147,7 +147,9 @@ class Receiver(BaseReceiver):
             time, _, gpio, level = heapq.heappop(self._changes)
             machine.run(time)
             machine.inputs = (machine.inputs & ~(1 << gpio)) | (level << gpio)
-        machine.run(now)
+            machine.quiet_until = 0
+        if now >= machine.quiet_until:
+            machine.run(now)
         while machine.rx:  # Like DMA, this overwrites words that have not been read.
             self._ring[next(self._places)] = machine.rx.popleft()
 

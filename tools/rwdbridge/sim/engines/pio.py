@@ -40,6 +40,8 @@ class StateMachine:
         self.tx: deque[int] = deque()
         self.rx: deque[int] = deque()
         self.time = 0.0  # The next instruction starts at this time.
+        # A polling loop will push nothing before this time, unless `inputs` changes.
+        self.quiet_until = 0.0
         self._registers = {_X: 0, _Y: 0, _ISR: 0, _OSR: 0}
         self._pc = 0
         self._shifted = 32
@@ -91,6 +93,7 @@ class StateMachine:
         rest = (self._pc, registers[_Y], registers[_ISR], len(self.rx))
         if last and last.rest == rest and last.x - 1 == registers[_X]:
             turn_us = self.time - last.time
+            self.quiet_until = self.time + registers[_X] * turn_us
             turns = min(max(int((until - self.time) / turn_us) - 1, 0), registers[_X])
             registers[_X] -= turns
             self.time += turns * turn_us
