@@ -112,7 +112,7 @@ def test_a_glitch_inside_a_pulse_does_not_end_it():
     ("name", "card", "data"),
     [
         ("h10306", cards.card(0xE753, 0x9AB4), f"{0xE7539AB4:032b}"),
-        ("bqt34", cards.card(83, 0x123456), f"{0x53123456:032b}"),
+        ("bqt34", cards.card(83, 0x123456, find("bqt34")), f"{0x53123456:032b}"),
         ("rwd34", tag("2C07539AB4"), f"{0x07539AB4:032b}"),
     ],
 )

@@ -2,6 +2,7 @@ import io
 import json
 import subprocess
 import sys
+import time
 import urllib.error
 import urllib.request
 from pathlib import Path
@@ -11,6 +12,7 @@ import pytest
 from rwdbridge.config import Config
 from rwdbridge.errors import UserError
 from rwdbridge.install import images
+from rwdbridge.transport.client import Client
 from support import ALICE_FRAME, h10301, matrix, only, tool
 
 
@@ -90,3 +92,64 @@ def test_a_hitag_s_gives_its_frame(run, module):
 
 def test_it_says_why_a_blank_tag_sends_nothing(run):
     assert "sees nothing: an ID of all zeros" in run("sim", "--tag", "0000000000").out
+
+
+def settings_file(**settings):
+    Path("c.json").write_text(json.dumps(settings))
+    return "--config", "c.json"
+
+
+@pytest.mark.parametrize(
+    ("kind", "sent"),
+    [
+        ("rdm6300", "02 32 43 30 37 35 33 39 41 42 34 35 36 03"),
+        ("id12", "02 32 43 30 37 35 33 39 41 42 34 35 36 0D 0A 03"),
+        ("wiegand", ALICE_FRAME),
+    ],
+)
+def test_the_demo_shows_what_each_other_reader_sends(run, kind, sent):
+    story = run("sim", *settings_file(input=kind)).out
+    assert sent in story and "sees facility 83, card 39604" in story
+
+
+@pytest.mark.parametrize(
+    ("settings", "tag", "why"),
+    [
+        ({"input": "rdm6300"}, "0000000000", "a blank tag's"),
+        ({"input": "id12"}, "04602212", "cannot see this one"),
+        ({"input": "wiegand", "input_format": "h10306"}, "4711,5", "facility 4711 does not fit"),
+    ],
+)
+def test_it_says_why_another_reader_gives_nothing(run, settings, tag, why):
+    assert why in run("sim", *settings_file(**settings), "--tag", tag).out
+
+
+def test_it_refuses_what_the_reader_cannot_do(run):
+    converter = settings_file(input="wiegand")
+    assert run("sim", *converter, "--module", "qt").refused("--module", "MicroRWD")
+    assert run("sim", *converter, "--tag", "4711,5").refused("h10301", "facility 4711")
+
+
+def test_a_served_bridge_follows_a_new_reader_and_a_new_relay(run):
+    Path("list.txt").write_text("00539AB4\n")
+    command = [sys.executable, "-m", "rwdbridge", "sim", "--serve", "--allow", "list.txt"]
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+    with subprocess.Popen(command, text=True, bufsize=1, **pipes) as sim:
+
+        def answers(line, words):
+            sim.stdin.write(f"{line}\n")
+            return any(words in printed for printed in sim.stdout)
+
+        try:
+            port = sim.stdout.readline().split()[-1]
+            assert answers("keys 1", "needs the input wiegand")
+            change = run("config", "set", "input=wiegand", "relay_ms=200", "--port", port, "--yes")
+            assert change.status == 0
+            with Client(port) as client:
+                while not client.ask("status").get("ready"):
+                    time.sleep(0.1)
+            assert answers("83,39604", "The relay opens")
+            assert answers("keys *", "The controller got 1010")
+            assert answers("beep", "The reader beeps")
+        finally:
+            sim.terminate()

@@ -3,14 +3,17 @@
 import queue
 import sys
 import threading
+from functools import partial
 from pathlib import Path
 
 import click
 
 from .. import output
+from ..config import Config
 from ..errors import UserError
 from ..importer.source import Source
-from ..sim import filled, old_reader, osdp_story, scene, story
+from ..sim import cards, filled, osdp_story, scene, story, typed
+from ..sim.commentary import Commentary
 from ..sim.models.processor import VERSIONS
 from ..sim.replay import Replay
 from ..sim.rig import ENGINES, Rig
@@ -24,10 +27,10 @@ from . import options
 @options.key_files
 @click.option(
     "--tag",
-    "ids",
-    type=options.TAG_TO_SHOW,
+    "texts",
+    metavar="TAG",
     multiple=True,
-    help="The ID of a tag to show. Repeat it for several.",
+    help="A tag to show, by its ID or by its label, such as 83,39604. Repeat it for several.",
 )
 @click.option(
     "--chip",
@@ -81,7 +84,8 @@ from . import options
 @click.option(
     "--serve",
     is_flag=True,
-    help="Keep running, and print an address that other commands take as --port.",
+    help="Keep running, and print an address that other commands take as --port. The reader and "
+    "the relay follow new settings. The controller and the keypad stay as they started.",
 )
 @click.option(
     "--listen",
@@ -96,7 +100,7 @@ def sim(
     config_file: Path | None,
     source: Source | None,
     keys: dict[str, bytes],
-    ids: tuple[bytes, ...],
+    texts: tuple[str, ...],
     chip: str | None,
     pages: tuple[str, ...],
     enrolled: str | None,
@@ -112,6 +116,15 @@ def sim(
 ) -> None:
     """Show tags to a simulated bridge, and see what a controller gets."""
     config = options.settings(config_file)
+    ids = [options.checked(partial(_read_id, config), "tag", text) for text in texts]
+    for_module = {"--module": version, "--replay": replay, "--chip": chip, "--page": pages}
+    for option, value in (for_module | {"--enrolled": enrolled}).items():
+        if value and config.values["input"] != "microrwd":
+            raise UserError(
+                f"{option} needs a MicroRWD, and the input is {config.values['input']}",
+                code="needs",
+                field="input",
+            )
     allow = options.packed(source, config)
     config.require_list(allow is not None)
     serve = serve or pty or listen is not None
@@ -134,11 +147,14 @@ def sim(
     processor = preloaded.processor(shown[0])
     with Rig(engine, config, processor, allow=allow, keys=keys, slowdown=slowdown) as rig:
         preloaded.set_up(rig, shown[0])
+        if config.values["input"] == "wiegand":
+            # A key at power-up would make the bridge refuse the first PIN that the user types.
+            rig.wiegand.power(True, first_frame="")
         if engine != "host":
             output.note("Booting the emulated chip, which can take a minute.")
         ready_ms = rig.boot(20_000 * slowdown).now_ms
         if serve:
-            rig.module.tag = shown[0] if ids else None
+            rig.reader.tag = shown[0] if ids else None
             _serve(rig, Server(rig, None if pty else listen or 0), preloaded, as_json)
         else:
             rig.warm_up()
@@ -160,49 +176,38 @@ def sim(
                 rig.controller.write_vcd(file)
 
 
+def _read_id(config: Config, text: str) -> bytes:
+    layout = config.values.get("input_layout")
+    card = cards.parse(text, layout) if layout else None
+    return card.uid if card else options.tag_to_show(text)
+
+
 def _serve(rig: Rig, server: Server, preloaded: filled.PreloadedScene, as_json: bool) -> None:
-    hint = "Type a tag's ID to hold it in the field, or Enter to take it away. Ctrl-C stops."
-    hint += f"\n{old_reader.HINT}"
-    hint += "" if rig.config.values["credential"] == "id" else f"\n{filled.HINT}"
-    output.record(as_json, {"port": server.address}, f"Use --port {server.address}\n{hint}")
-    typed: queue.SimpleQueue[str] = queue.SimpleQueue()
-    threading.Thread(target=_read_lines, args=(typed,), daemon=True).start()
-    printed, frames = 0, rig.controller.frames
-    was_open = False
+    opening = [f"Use --port {server.address}", *typed.hints(rig)]
+    output.record(as_json, {"port": server.address}, opening)
+    lines: queue.SimpleQueue[str] = queue.SimpleQueue()
+    threading.Thread(target=_read_lines, args=(lines,), daemon=True).start()
+    commentary = Commentary(rig)
     try:
         while True:
             server.step()
-            if not typed.empty():
-                _on_typed_line(rig, typed.get(), preloaded)
-            idle_us = frames[printed:] and rig.engine.clock.now - frames[printed].end
-            if idle_us and idle_us > rig.controller.frame_end_us:
-                bits = frames[printed].bits
+            if not lines.empty():
+                try:
+                    typed.obey(rig, lines.get(), preloaded, partial(_read_id, rig.config))
+                except (UserError, ValueError) as error:
+                    output.note(str(error))
+            for bits in commentary.frames():
                 output.record(as_json, {"frame": bits}, f"The controller got {bits}")
-                printed += 1
-            if "relay" in rig.pins and rig.is_active("relay") != was_open:
-                was_open = not was_open
-                output.say("The relay opens" if was_open else "The relay closes", err=as_json)
+            for change in commentary.changes():
+                output.say(change, err=as_json)
     except KeyboardInterrupt:
         pass
     finally:
         server.close()
 
 
-def _read_lines(typed: "queue.SimpleQueue[str]") -> None:
+def _read_lines(lines: "queue.SimpleQueue[str]") -> None:
     # Bypass sys.stdin: Python aborts at exit if a thread is holding that buffer's lock.
     with open(0, "rb", 0, closefd=False) as keyboard:
         for line in keyboard:
-            typed.put(line.decode(errors="replace").strip())
-
-
-def _on_typed_line(rig: Rig, text: str, preloaded: filled.PreloadedScene) -> None:
-    try:
-        if text.startswith(old_reader.WORD):
-            old_reader.send(rig, text)
-            return
-        rig.module.tag = preloaded.typed(text, options.tag_to_show) if text else None
-    except (UserError, ValueError) as error:
-        output.note(str(error))
-        return
-    if rig.module.tag:
-        preloaded.set_up(rig, rig.module.tag)
+            lines.put(line.decode(errors="replace").strip())

@@ -1,4 +1,7 @@
-"""For `sim --serve`, a third-party reader on the pins that `rwdbridge listen` uses by default."""
+"""For `sim --serve`, a third-party reader on the pins that `rwdbridge listen` uses by default.
+
+With the Wiegand input, that is the bridge's own reader.
+"""
 
 import functools
 
@@ -18,7 +21,8 @@ def send(rig: Rig, typed: str) -> None:
     digits = typed.removeprefix(WORD).replace(" ", "")
     if not digits or digits.strip("01"):
         raise ValueError(f"after {WORD}, give a frame as 0s and 1s")
-    _reader(rig).send(frames.parse(digits))
+    reader = rig.reader if isinstance(rig.reader, ForeignReader) else _reader(rig)
+    reader.send(frames.parse(digits))
 
 
 @functools.cache

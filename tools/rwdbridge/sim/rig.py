@@ -151,7 +151,8 @@ class Rig:
         else:
             self.run_until(lambda: self._is_empty_for(0), 20_000)
         frames = self.controller.frames
-        quiet_us = self.config.values["frame_gap_ms"] * 1000 + self.controller.frame_end_us + 50_000
+        quiet_us = self.config.values["frame_gap_ms"] * 1000 + self.controller.frame_end_us
+        quiet_us += 50_000 if isinstance(reader, Module) else _ANSWER_US
         self.run_until(
             lambda: self.engine.clock.now - (frames[-1].end if frames else started) > quiet_us,
             20_000,
@@ -229,6 +230,7 @@ class Rig:
                 self.engine.drive(self.pins[line][0], None)
         self.config, self.pins = config, pins
         self._lines = {gpio: line for line, (gpio, _) in pins.items()}
+        self.engine.pins = {line: gpio for gpio, line in self._lines.items()}
         if not is_same:
             self.reader = self._connect_reader(None)
             self.reader.power(True)

@@ -37,7 +37,7 @@ def mode_for(kind: str) -> str:
 
 def demo_tag(config: Config, version: str | None = None, chip: str | None = None) -> bytes:
     if config.values["input"] == "wiegand":
-        return _DEMO_CARD
+        return cards.id_of(config.values["input_layout"], Tag(_DEMO_CARD))
     tag_type = mode_for(chip) if chip else _tag_type(config, version)
     if tag_type == "auto" and config.values["credential"] != "id":
         tag_type = "hitag1"  # The default EM4100 has no memory to hold a credential.

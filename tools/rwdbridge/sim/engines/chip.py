@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from littlefs import LittleFS, LittleFSError, UserContext
 from rp2040py.device.bootrom import BOOTROM_B1
 from rp2040py.external.bootsel_button import BootselButton
 from rp2040py.peripherals.vreg_and_chip_reset import HAD_POR
@@ -19,6 +20,7 @@ from .flash import TimedFlash
 from .slow_core import SlowCore
 
 _CIRCUITPY = (uf2.FLASH_START + 0x100000, 1 << 20)  # The drive's address and size on a Pico.
+_LITTLEFS = (0xA0000, 352 * uf2.SECTOR)  # MicroPython's offset and size in a Pico's flash.
 _I2C_BYTE_US = 90  # A byte takes nine clocks at 100 kHz.
 _GPIO_FUNCTION_UART = 2
 
@@ -50,7 +52,7 @@ class ChipEngine(Engine):
         self, pages: uf2.Pages, pins: dict[str, int], uptime_ms: int = 0, slowdown: float = 1
     ) -> None:
         super().__init__()
-        self._pins = pins
+        self.pins = pins
         self._simulator = Simulator()
         self.chip: Any = self._simulator.rp2040
         chip = self.chip
@@ -81,9 +83,9 @@ class ChipEngine(Engine):
 
     def run(self, ms: float) -> None:
         self._usb.resume()
-        if self.keypad and "sda" in self._pins:  # The I2C pull-ups are on the keypad's board.
-            self.drive(self._pins["scl"], int(self.keypad.present))
-            self.drive(self._pins["sda"], int(self.keypad.present and not self.keypad.bus_stuck))
+        if self.keypad and "sda" in self.pins:  # The I2C pull-ups are on the keypad's board.
+            self.drive(self.pins["scl"], int(self.keypad.present))
+            self.drive(self.pins["sda"], int(self.keypad.present and not self.keypad.bus_stuck))
         patches.run_until(self._simulator, self.chip.clock.nanos + ms * 1e6)
 
     def feed_uart(self, byte: int) -> None:
@@ -111,6 +113,18 @@ class ChipEngine(Engine):
         self.chip.vreg_and_chip_reset.record_reset_cause(HAD_POR)
         self._after_reset()
 
+    def read_file(self, name: str) -> bytes | None:
+        """This reads only MicroPython's file system, as CircuitPython cannot change its own."""
+        start, size = _LITTLEFS
+        flash = UserContext(buffer=bytearray(self.chip.flash[start : start + size]))
+        disk = LittleFS(flash, mount=False, block_size=uf2.SECTOR, block_count=size // uf2.SECTOR)
+        try:
+            disk.mount()
+            with disk.open(name, "rb") as file:
+                return file.read()
+        except (LittleFSError, OSError):
+            return None
+
     def _on_watchdog(self) -> None:
         self.chip.enter_reset(from_watchdog=True)
         self._after_reset()
@@ -129,7 +143,7 @@ class ChipEngine(Engine):
 
     def _uart_on(self, line: str) -> int | None:
         """Return the number of the UART that the firmware has put on this line, if any."""
-        gpio = self._pins.get(line)
+        gpio = self.pins.get(line)
         if gpio is None or self.chip.gpio[gpio].function_select != _GPIO_FUNCTION_UART:
             return None
         return int(gpio in (4, 5, 8, 9, 20, 21, 24, 25))

@@ -17,6 +17,8 @@ class Engine(ABC):
         # The host engine has no RS-485 pins, so it passes each whole reply and its baud rate to
         # this, which returns how long the reply takes.
         self.on_bus: Callable[[bytes, int], float] = lambda data, baud: 0
+        # The GPIO of each line, by its name. Only the chip engine needs to know them.
+        self.pins: dict[str, int] = {}
         self.keypad: KeypadModel | None = None
         self.usb_output = bytearray()
         # Set this to False for a host that holds the port open without reading.
@@ -44,6 +46,10 @@ class Engine(ABC):
 
     @abstractmethod
     def power_cycle(self) -> None: ...
+
+    @abstractmethod
+    def read_file(self, name: str) -> bytes | None:
+        """Return a file from the board as it is now, or None if it cannot be read."""
 
     def close(self) -> None:  # noqa: B027
         """Release the engine's resources, if it has any."""

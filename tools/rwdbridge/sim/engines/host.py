@@ -77,6 +77,10 @@ class HostEngine(Engine):
         self.pads.reset()
         self.port, self.supervisor = HostPort(self, cause, 0), None
 
+    def read_file(self, name: str) -> bytes | None:
+        path = self.root / name
+        return path.read_bytes() if path.exists() else None
+
     def close(self) -> None:
         self._folder.cleanup()
 

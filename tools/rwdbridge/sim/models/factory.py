@@ -1,4 +1,9 @@
-"""The memory of each chip as it leaves the factory. docs/credentials.md gives the sources.
+"""The memory of each chip as it leaves the factory.
+
+The values come from Proxmark3's default tags and public dumps (Hitag S and 2), Adafruit's PN532
+guide (MIFARE Classic and Ultralight), public dumps (Ultralight C), NXP's datasheet (NTAG203), and
+Proxmark3's wipe script with public dumps (NTAG21x). The configuration pages of the NTAG210, 212,
+216 and Ultralight EV1 are inferred from those of the NTAG213 and 215.
 
 This is written apart from the firmware's table of blank pages, so that tests can compare the two.
 """
