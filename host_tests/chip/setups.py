@@ -1,5 +1,7 @@
 """The few set-ups that the chip tests share. plugin.py offers each one as a fixture."""
 
+import base64
+import zlib
 from random import Random
 
 from osdp_support import KEY
@@ -32,6 +34,7 @@ _WIEGAND_ONLY = {
     "alive_frame": "10101010",
     "alive_s": 3600,
 }
+_PIECE_BYTES = 300
 MEMBER_ID, MEMBER_FRAME = "5E81C6D3", wrap(f"{0xE7539AB4:032b}")
 MEMBERS = {Random(n).randbytes(4): Member(f"Member {n}") for n in range(99)} | {
     bytes.fromhex(MEMBER_ID): Member("Alice")
@@ -41,6 +44,14 @@ MEMBERS = {Random(n).randbytes(4): Member(f"Member {n}") for n in range(99)} | {
 def member_tag():
     """A signed tag that the full set-ups admit, and send as MEMBER_FRAME."""
     return enrolled(MEMBER_ID, 0xE753, 0x9AB4)
+
+
+def upload(file, data):
+    """The requests that send a file to the board."""
+    for offset in range(0, len(data), _PIECE_BYTES):
+        piece = base64.b64encode(data[offset : offset + _PIECE_BYTES]).decode()
+        yield {"do": "write", "file": file, "offset": offset, "data": piece}
+    yield {"do": "commit", "file": file, "crc": zlib.crc32(data)}
 
 
 def plain_bridge(engine):

@@ -3,30 +3,19 @@
 A request's code is loaded on first use and stays, so one session makes them all in turn.
 """
 
-import base64
-import zlib
-
 import pytest
 
 from bridge.console import requests
-from chip.setups import MEMBER_FRAME, MEMBER_ID, MEMBERS, member_tag
+from chip.setups import MEMBER_FRAME, MEMBER_ID, MEMBERS, member_tag, upload
 from rwdbridge.people import listfile
 from rwdbridge.sim.rig import ENGINES
 from support import SITE_FILES, matrix, only
 
-_PIECE_BYTES = 300
 _WRITES = ("write", "commit", "edit")
 
 orders = pytest.mark.parametrize(
     "order", [list, pytest.param(reversed, marks=pytest.mark.matrix)], ids=["forwards", "backwards"]
 )
-
-
-def upload(file, data):
-    for offset in range(0, len(data), _PIECE_BYTES):
-        piece = base64.b64encode(data[offset : offset + _PIECE_BYTES]).decode()
-        yield {"do": "write", "file": file, "offset": offset, "data": piece}
-    yield {"do": "commit", "file": file, "crc": zlib.crc32(data)}
 
 
 def tasks(config):
