@@ -11,6 +11,7 @@ from concurrent.futures import ProcessPoolExecutor
 
 import bus
 import click
+import inputs
 import measures
 import sending
 from measures import Figure
@@ -22,6 +23,8 @@ PARTS: dict[str, Callable[..., Iterator[Figure]]] = {
     "sending": sending.sending,
     "editing": sending.editing,
     "osdp": bus.osdp,
+    "converter": inputs.converter,
+    "serial": inputs.serial,
     "timing": measures.timing,
     "latency": measures.latency,
     "arrival": measures.arrival,
