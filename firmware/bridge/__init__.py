@@ -10,7 +10,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-VERSION = "0.2.0"
+VERSION = "0.3.0"
 CONFIG_FILE = "config.json"
 LIST_FILE = "allow.bin"
 SITE_KEY_FILE, OSDP_KEY_FILE = KEY_FILES = "site.key", "osdp.key"
