@@ -71,7 +71,7 @@ def test_the_longest_list_keeps_every_tag_and_as_many_names_as_fit(name):
     fitted, lost = listfile.fit_names(listed)
     named = sum(bool(member.name) for member in fitted.values())
     assert list(fitted) == list(listed) and named + lost == 50_000
-    assert 449_000 < len(listfile.pack(fitted)) <= 450_000
+    assert 379_000 < len(listfile.pack(fitted)) <= 380_000
 
 
 def test_a_persons_tags_keep_their_name_or_lose_it_together():
@@ -91,11 +91,12 @@ def test_a_pico_on_micropython_holds_two_lists_of_the_stated_size():
     """This runs on the littlefs library, with the sizes that MicroPython gives it on a Pico."""
     sizes = {"block_size": 4096, "block_count": 352, "prog_size": 256, "cache_size": 1024}
     disk = LittleFS(UserContext(352 * 4096), read_size=32, **sizes)
-    for name, data in during_a_change("micropython", 450_000).items():
+    log = {"log/older": bytes(32_512), "log/newer": bytes(32_512), "log/tail": bytes(512)}
+    for name, data in (during_a_change("micropython", 380_000) | log).items():
         disk.makedirs(f"/{name}".rpartition("/")[0] or "/", exist_ok=True)
         with disk.open(name, "wb") as file:
             file.write(data)
-    assert listfile.ROOM_BYTES == 450_000 == disk.stat("allow.bin.new").size
+    assert listfile.ROOM_BYTES == 380_000 == disk.stat("allow.bin.new").size
 
 
 def test_a_picos_circuitpython_drive_holds_two_lists_of_the_stated_size():
