@@ -146,7 +146,7 @@ def test_a_comma_that_a_spreadsheet_may_have_made_is_asked_about():
     (doubt,) = review(text).doubts
     assert (doubt.code, doubt.rows, len(doubt.answers)) == ("commas", [2], 1)
     assert admitted(text, commas="pair") == ["39,604", "83,39604"]
-    assert review(text, commas="decimal").doubts
+    assert review(text, commas="decimal").doubts and review("fc,card\n1,1 500\n").doubts
 
 
 def test_a_column_of_short_card_numbers_is_noticed_and_can_bar_them():

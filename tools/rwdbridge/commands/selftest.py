@@ -55,7 +55,8 @@ class _TerminalUser:
 def selftest(port: str | None, record: Path | None, wait: float, yes: bool, as_json: bool) -> int:
     """Measure a board's pulses, and test its reader and its wiring.
 
-    The exit status is 1 if a check fails.
+    The exit status is 1 if a check fails. With --json, each of `checks` has a name, a result (pass,
+    fail or skip), what was measured, what is allowed, and a cure if it failed.
     """
     if record and not record.parent.is_dir():
         raise UserError(f"there is no folder {record.parent} for the recording")

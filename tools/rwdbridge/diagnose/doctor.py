@@ -175,7 +175,10 @@ def _of_list(client: Client, status: dict[str, Any]) -> list[Finding]:
         return []
     console = targets.ConsoleFiles(client)
     cards = cards_of(targets.settings_for(console, None).values)
-    entries = list(listfile.unpack(console.read(LIST_FILE) or b""))
+    try:
+        entries = list(listfile.unpack(console.read(LIST_FILE) or b""))
+    except ValueError as error:
+        return [of_fault("allow_list", status | {"detail": str(error)})]
     return readers.of_entries(entries, cards) if cards else []
 
 

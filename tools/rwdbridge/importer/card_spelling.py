@@ -59,7 +59,9 @@ def with_facility(cell: str, facility: str, cards: Cards) -> str:
 
 def may_be_altered(cell: str, cards: Cards) -> bool:
     """True if a spreadsheet may have made this facility and card from another number: 83,4125
-    from 83,41250 by a decimal comma, or 39,604 from 39604 by a comma for the thousands."""
+    from 83,41250 by a decimal comma, or 39,604 or 39 604 from 39604 by grouping its digits."""
+    if re.fullmatch(r"[1-9][0-9]{0,2}\s[0-9]{3}", cell):
+        return True
     parts = re.fullmatch("([1-9][0-9]*|0),([0-9]+)", cell)
     return bool(parts and not (10 * int(parts[2])) >> cards.layout.width("card"))
 
