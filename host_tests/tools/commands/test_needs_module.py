@@ -18,7 +18,7 @@ NEED_MODULE = [
         (f"`module {name}`", "module", name, *MODULE_ARGUMENTS.get(name, ()))
         for name in module.commands
     ),
-    ("enrolling", "enrol", "--site-key", "k", "--card", "1"),
+    ("`enrol`", "enrol", "--site-key", "k", "--card", "1"),
     ("`doctor --site-key`", "doctor", "--site-key", "k"),
     ("`selftest --record`", "selftest", "--record", "r.json"),
 ]

@@ -214,3 +214,8 @@ def test_no_key_reaches_the_report(connect):
 def test_a_readers_own_keys_can_make_a_pin_that_is_a_card(doors):
     out = doors(input="wiegand", keypad_mode="pin", name="Lab")("doctor").out
     assert out.startswith('"Lab": rwdbridge') and "same frame as a card" in out
+
+
+def test_a_relay_time_in_seconds_is_warned_of(doors):
+    out = doors(people={ALICE.uid: None}, relay_ms=3)("doctor").out
+    assert "Warning: The relay opens for only 3 ms" in out and "relay_ms=3000" in out

@@ -35,7 +35,7 @@ def test_a_list_as_people_save_it(run, way):
     ("cell", "numbers", "entry"),
     [
         ("0122919604", "printed", "07539AB4"),
-        ("122919604", "printed", "07539AB4"),  # a spreadsheet has dropped the zero
+        ("122919604", "printed", "07539AB4"),  # A spreadsheet has dropped the zero.
         ("083,39604", "printed", "539AB4"),
         ("05479092", "printed8", "539AB4"),
         ("0122919604", "hex", "0122919604"),

@@ -89,9 +89,9 @@ def test_joined_numbers_read_as_another_kind(listed):
 @pytest.mark.parametrize(
     ("given", "cell", "entry"),
     [
-        (REVERSED, "3030012679", "07539AB4"),  # B49A5307
+        (REVERSED, "3030012679", "07539AB4"),  # The number is B49A5307 in hex.
         (REVERSED, "46234,21255", "07539AB4"),
-        ({"byte_order": "reverse_bits_in_bytes"}, "202,22829", "539AB4"),  # CA592D
+        ({"byte_order": "reverse_bits_in_bytes"}, "202,22829", "539AB4"),  # In hex it is CA592D.
         ({"format": "actatek26"}, "122919604", "07539AB4"),
         ({}, "83,39604", "539AB4"),
     ],

@@ -118,9 +118,9 @@ def test_digits_that_fit_both_ways_are_marked_until_the_user_says_which(run):
 @pytest.mark.parametrize(
     ("first", "second"),
     [
-        (("2C07539AB4", "12,39604"), (EM[0], "12,32289")),  # a fixed facility
-        ((EM[0], "27,32289"), (EM[1], "109,39989")),  # byte 0
-        (("2C00539AB4", "5479092"), (EM[0], "12877345")),  # 24 bits or 32
+        (("2C07539AB4", "12,39604"), (EM[0], "12,32289")),  # The facility is fixed.
+        ((EM[0], "27,32289"), (EM[1], "109,39989")),  # The facility is byte 0.
+        (("2C00539AB4", "5479092"), (EM[0], "12877345")),  # It may be 24 bits or 32.
     ],
 )
 def test_what_one_tag_cannot_prove_a_second_can(run, first, second):

@@ -78,7 +78,7 @@ def test_any_other_command_warns_of_the_ports_that_it_skips(doors, run):
     ("arguments", "other"),
     [
         (["AA00000001", "--card", 4711], "Bob"),
-        (["AA00000001", "--card", 39604, "--facility", 83], "Alice"),  # Her fob's own number.
+        (["AA00000001", "--card", 39604, "--facility", 83], "Alice"),  # This is her fob's number.
         (["AA00001267"], "Bob"),  # This fob's own number is 0,4711.
         (["0x539AB4", "--name", "Carol"], "Alice"),
     ],

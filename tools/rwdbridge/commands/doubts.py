@@ -62,12 +62,16 @@ class AskingSource(Source):
 
 
 def _ask(doubt: Doubt) -> Answer:
-    """There is no default, so that Enter alone admits nobody."""
     rows = [(f"row {row}", name, text) for row, name, text in doubt.excerpt[:_ROWS_SHOWN]]
-    labels = [*(answer.label for answer in doubt.answers), "Stop, and change nothing"]
     output.note(f"{doubt.text[0].upper()}{doubt.text[1:]}.")
     for line in output.table(rows, "     "):
         output.note(line)
+    return doubt.answers[pick([answer.label for answer in doubt.answers])]
+
+
+def pick(labels: list[str]) -> int:
+    """Return the index of the user's choice. There is no default, so Enter alone does nothing."""
+    labels = [*labels, "Stop, and change nothing"]
     for number, label in enumerate(labels, 1):
         output.note(f"  {number}. {label}")
     try:
@@ -77,7 +81,7 @@ def _ask(doubt: Doubt) -> Answer:
     output.note("")
     if number == len(labels):
         raise UserError("nothing was changed", code="doubt")
-    return doubt.answers[number - 1]
+    return number - 1
 
 
 def as_json(doubt: Doubt) -> dict[str, Any]:

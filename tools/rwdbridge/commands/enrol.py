@@ -8,7 +8,7 @@ import click
 from .. import keys, output
 from ..config import Config
 from ..numbers import tags
-from ..operations import enrolling
+from ..operations import bridge_input, enrolling
 from . import options
 
 
@@ -117,6 +117,7 @@ def enrol(
         enrolling.preview(batch, terminal)
         return
     with options.connect(port) as client:
+        bridge_input.require_module(client.ask("status"), "`enrol`")
         enrolling.enrol(client, batch, terminal)
 
 

@@ -89,7 +89,7 @@ def identify(
         name = "--want" if want else "--shown"
         raise UserError(f"give one {name} for each {'--printed' if labels else '--tag'}")
     present = identify_questions.present_settings(config_file, port, on_terminal)
-    identifying.require_tag_reader(present.config)
+    identifying.require_tag_reader(present.config, "`identify`")
     if not texts or not wanted:
         texts, is_printed = identify_questions.ask_tags(texts, is_printed, present)
         wanted = wanted or [identify_questions.ask_number(t, is_printed, present) for t in texts]

@@ -65,8 +65,8 @@ class Offer:
         sent_as = str(self._given.get("format", DEFAULTS["format"])).lower()
         if sent_as not in finder.formats:
             yield (
-                f"The controller would get these cards as {sent_as}, and none that does not fit. "
-                "To pass them on unchanged, set format to the same name as input_format."
+                f"The bridge would convert these cards to {sent_as}, and refuse any that do not "
+                "fit. To pass them on unchanged, give format the same value as input_format."
             )
 
     def _command(self, name: str) -> str:

@@ -9,7 +9,7 @@ from bridge.store import REMOVED_FILE
 
 from .. import door_name
 from ..config import PIN_CURE, PIN_IS_CARD, PIN_IS_UNUSED, PIN_UNUSED_CURE
-from ..errors import UserError
+from ..errors import Note, UserError
 from ..numbers.cards import cards_of
 from ..numbers.overlap import pin_can_be_card
 from ..people import listfile, removed
@@ -164,6 +164,11 @@ def examine_settings(client: Client) -> list[Finding]:
         found.append(Finding("warning", "pin_is_card", PIN_IS_CARD, PIN_CURE))
     if config.has_keypad_and_relay:
         found.append(Finding("warning", "pin_is_unused", PIN_IS_UNUSED, PIN_UNUSED_CURE))
+    for note in config.warnings():
+        if isinstance(note, Note) and note.code == "short_relay":
+            what = note.cause.removeprefix("Warning: ").capitalize()
+            cure = "For 3 s, run `rwdbridge config set relay_ms=3000`."
+            found.append(Finding("warning", note.code, what, cure))
     if cards := cards_of(config.values):
         found += readers.of_formats(config, cards)
     return found

@@ -48,7 +48,7 @@ _LOOSE_CURE = f"Check that wire for a loose joint or a short. {_NOISE_CURE}"
 _REJECTIONS = {
     decoder.LENGTH: (
         "rejected_length",
-        "the length of neither {format} nor a key",
+        "a length that suits neither {format} nor a key",
         f"{_LISTEN_CURE} If the length varies for one card, check the ground and the supply.",
     ),
     decoder.PARITY: (

@@ -133,5 +133,5 @@ def _not_a_card(cell: str, cards: Cards) -> InputError:
         f'"{cell[:40]}" does not name one card in {cards.layout.name}: '
         f"write its {' and '.join(parts)}{' alone' * (len(parts) == 1)}, as in {example}.",
         code="not_a_card",
-        hint="`rwdbridge monitor` shows each card that the reader is given in that way.",
+        hint="To see a card's numbers, run `rwdbridge monitor` and show the card.",
     )

@@ -15,7 +15,8 @@ from .doubts import in_rows, some
 from .shown_numbers import CONTROLLER, ShownNumbers
 from .sorted_rows import Holder, SortedRows
 
-Clash = tuple[list[str], list[bytes]]  # Frames, and the entries that would all send them.
+# A clash is some frames, and the entries that would all be sent as those.
+Clash = tuple[list[str], list[bytes]]
 _MADE_UP = re.compile(r"(.)\1{5,}|0*12345678(90?)?|0*123456|deadbeef|01020304(05)?|aabbccdd(ee)?")
 
 

@@ -50,12 +50,14 @@ class SortedRows:
         self.shared: dict[bytes, list[Holder]] = defaultdict(list)  # These rows repeat a tag.
         self.overruled: list[tuple[Holder, Holder]] = []  # One row admits, and another bars.
         self.shortened: list[int] = []  # The names in these rows were too long.
-        self.change: tuple[datetime, int] | None = None  # The next date that matters, and its row.
-        self.dropped: list[tuple[int, str]] = []  # A row, and why one of its tags is left out.
+        # This is the next date on which the list changes, and the row that has it.
+        self.change: tuple[datetime, int] | None = None
+        self.dropped: list[tuple[int, str]] = []  # Each is a row, and why a tag is left out.
         self.barred_names: dict[str, int] = {}  # The row that bars each of these has no tag.
         self.kept_rows: set[int] = set()
         self.related_rows: set[int] = set()  # These are left out, but their tags are admitted.
-        self.groups: dict[str, list[int]] = defaultdict(list)  # The rows of each section and mark.
+        # This has the rows of each section and of each marking.
+        self.groups: dict[str, list[int]] = defaultdict(list)
         self._table, self._columns, self._filter, self._read = table, columns, gate, read
         self._names, self._answers = names, answers or Answers()
         self._passed: list[tuple[bytes, Holder]] = []

@@ -38,10 +38,10 @@ class Outcome(NamedTuple):
     warning: str = ""
 
 
-def require_tag_reader(present: Config | None) -> None:
+def require_tag_reader(present: Config | None, what: str = "finding the format") -> None:
     if present:
-        hint = "`rwdbridge listen` shows a card's numbers, and `format` is what the controller gets"
-        require_tags(present.values, "identifying a tag's number", hint)
+        hint = "`rwdbridge listen` finds a Wiegand reader's format"
+        require_tags(present.values, what, hint)
 
 
 def identify(

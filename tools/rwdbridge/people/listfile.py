@@ -20,7 +20,7 @@ from .members import Member, People
 # During a change a board holds the old list and the new. A Pico has room for two of this size
 # beside the firmware and the log, on MicroPython's file system and on CircuitPython's drive.
 ROOM_BYTES = 380_000
-DRIVE_ROOM_BYTES = 270_000
+DRIVE_ROOM_BYTES = 255_000
 # The header of a file that has every group that `pack` can make, and the CRC, take less than this.
 _MAX_OVERHEAD = 200
 
