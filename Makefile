@@ -24,7 +24,7 @@ test-chip: .venv/has-test $(OSDP_PYTHON) $(PICO2_EMULATOR)
 	$(PYTEST) -m "chip and not matrix" --durations 5
 
 test-matrix: .venv/has-test $(OSDP_PYTHON) $(PICO2_EMULATOR)
-	@echo "Every test on the emulated chip. This takes a while: see docs/testing.md."
+	@echo "Every test on the emulated chip. This takes a while: see docs/developers/testing.md."
 	$(PYTEST) -m chip --durations 5
 
 # What CI runs. `test` and `test-chip` share one run here, so that no set-up boots twice.

@@ -170,7 +170,7 @@ SITE_FILES = {"site.key": SITE_KEY.hex().encode()}
 
 
 def signed_pages(uid, facility, card, key=SITE_KEY):
-    """Lay out a signed tag's pages as docs/credentials.md says, with `cryptography`'s CMAC."""
+    """Lay out a signed tag's pages as bridge/signed.py says, with `cryptography`'s CMAC."""
     is_short = facility < 1 << 12 and card < 1 << 16
     body = bytes.fromhex(f"1{facility:03X}{card:04X}" if is_short else f"2{facility:06X}{card:09X}")
     mac = CMAC(AES(key))

@@ -1,4 +1,7 @@
-"""The rules of docs/architecture.md. Imports for the type checker, or inside a function, count."""
+"""The rules of docs/developers/architecture.md.
+
+Imports for the type checker, or inside a function, count.
+"""
 
 import ast
 from graphlib import CycleError, TopologicalSorter

@@ -1,4 +1,4 @@
-"""How pytest runs the tests that need the emulated chip. docs/testing.md describes their use."""
+"""How pytest runs the tests that need the emulated chip. See docs/developers/testing.md."""
 
 import functools
 import os

@@ -129,7 +129,7 @@ def test_alone_it_loses_nothing_while_the_cpu_is_away_and_reports_an_overrun(rig
 
 @only(matrix("micropython"), matrix("circuitpython"))
 def test_the_manuals_example(rig, engine):
-    page = (ROOT / "docs/wiegand.md").read_text("utf-8")
+    page = (ROOT / "docs/developers/wiegand.md").read_text("utf-8")
     example = re.findall("```python\n(.*?)```", page, re.DOTALL)[1].replace("micropython", engine)
     if engine == "circuitpython":
         example = "import board\n" + re.sub(r"(d[01]=)", r"\1board.GP", example)

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 import pytest
 
 from bridge import VERSION
-from bridge.settings import pins
+from bridge.console.log import RESULTS
 from bridge.settings.schema import SETTINGS
 from osdp_support import KEY
 from rwdbridge import keys
@@ -19,9 +19,21 @@ from rwdbridge.osdp.controller import packets
 from rwdbridge.sim.models.processor import Processor
 from rwdbridge.sim.rig import Rig
 from rwdbridge.ui.form import limits_in_words
-from support import ALICE, ALICE_FRAME, ROOT, matrix, only, served, tool
+from support import ALICE, ALICE_FRAME, ROOT, matrix, only, served, tool, wrap
 
-PAGES = {path: path.read_text("utf-8") for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]}
+PATHS = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+PAGES = {path: path.read_text("utf-8") for path in PATHS}
+LIBRARIES = sorted(path.parent.name for path in ROOT.glob("lib/*/package.json"))
+MANUAL = "\n".join(PAGES.values())
+SOURCES = [
+    ROOT / "Makefile",
+    *(
+        path
+        for folder in ("bench", "docs", "firmware", "host_tests", "lib", "tools")
+        for path in (ROOT / folder).rglob("*")
+        if path.suffix in (".py", ".js", ".html") and "released" not in path.parts
+    ),
+]
 
 
 def page(name):
@@ -32,53 +44,76 @@ def blocks(text, language):
     return re.findall(f"```{language}\n(.*?)```", text, re.DOTALL)
 
 
-def settings_rows():
+def anchors(path):
+    """The anchors that GitHub gives a page's headings."""
+    headings = re.findall("^#+ (.*)", PAGES.get(path, ""), re.MULTILINE)
+    return {"", *(re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings)}
+
+
+def settings_table():
+    rows = ["| key | default | values | meaning |", "|---|---|---|---|"]
     for name, kind, limits, default, help_text in SETTINGS:
         shown = "" if default is None else f"`{json.dumps(default)}`"
-        yield f"| `{name}` | {shown} | {limits_in_words(kind, limits)} | {help_text} |"
+        rows.append(f"| `{name}` | {shown} | {limits_in_words(kind, limits)} | {help_text} |")
+    return "\n".join(rows)
 
 
-def pin_rows():
-    heading = next(row for row in page("wiring").splitlines() if row.startswith("| line | `"))
-    boards = [Config({"board": name}).board for name in re.findall(r"`(\w+)`", heading)]
-    for line in pins.LINES:
-        yield f"| `{line}` | " + " | ".join(str(b["pins"].get(line, "")) for b in boards) + " |"
+def test_the_table_of_settings_follows_their_declarations():
+    assert settings_table() in page("reference/settings"), f"Paste this:\n{settings_table()}"
 
 
-def test_the_tables_follow_the_declarations():
-    assert "\n".join(settings_rows()) in page("settings")
-    assert "\n".join(pin_rows()) in page("wiring")
+def test_every_result_of_the_log_is_explained():
+    assert [name for name in RESULTS if f"`{name}`" not in page("reference/log")] == []
 
 
-def test_every_link_leads_somewhere():
-    for path, text in PAGES.items():
-        for file, _, anchor in (link.partition("#") for link in re.findall(r"]\((.*?)\)", text)):
-            target = (path.parent / file).resolve() if file else path
-            assert target.exists(), (path.name, file)
-            headings = re.findall("^#+ (.*)", PAGES.get(target, ""), re.MULTILINE)
-            assert anchor in [
-                "",
-                *(re.sub("[',]", "", h.lower()).replace(" ", "-") for h in headings),
-            ]
+@pytest.mark.parametrize("path", PATHS, ids=lambda path: path.relative_to(ROOT).as_posix())
+def test_every_link_leads_somewhere(path):
+    for link in re.findall(r"]\((?!https:)(.*?)\)", PAGES[path]):
+        file, _, anchor = link.partition("#")
+        target = (path.parent / file).resolve() if file else path
+        assert target.exists() and anchor in anchors(target), link
 
 
-def test_the_examples_of_settings_and_commands_are_accepted(run):
-    examples = [block for text in PAGES.values() for block in blocks(text, "json")]
+def test_every_page_that_the_source_names_exists():
+    for source in SOURCES:
+        text = source.read_text("utf-8")
+        for file, anchor in re.findall(r"\b(docs/[\w/-]+\.md)#?([\w-]*)", text):
+            assert ROOT / file in PAGES and anchor in anchors(ROOT / file), (source, file)
+
+
+def test_every_source_file_that_the_manual_names_exists():
+    named = set(re.findall(r"`([\w/]+\.py)`", MANUAL))
+    paths = [source.as_posix() for source in SOURCES]
+    assert named and {n for n in named if not any(p.endswith(f"/{n}") for p in paths)} == set()
+
+
+def test_every_command_that_a_sentence_names_exists_with_those_options(run):
+    named = set(re.findall(r"`rwdbridge ([a-z][^`>]*)", MANUAL))
+    assert len(named) > 10
+    for command in named:
+        assert run(*shlex.split(command), "--help").status == 0, command
+
+
+def test_the_examples_of_settings_are_accepted():
+    examples = blocks(MANUAL, "json") + re.findall("echo '(.*)' > config.json", MANUAL)
     assert len([Config.from_bytes(example.encode(), "") for example in examples]) >= 4
-    commands = "".join(blocks(page("formats"), "sh")).splitlines()
-    assert commands
-    for line in commands:
-        assert run(*shlex.split(line)[1:]).status == 0
 
 
 def test_the_readme_shows_what_the_demo_prints_and_leads_to_every_page(run):
     readme = PAGES[ROOT / "README.md"]
     assert blocks(readme, "text") == [run("sim").out]
-    assert all(f"(docs/{path.name})" in readme for path in ROOT.glob("docs/*.md"))
+    assert [path for path in PATHS[1:] if f"({path.relative_to(ROOT)})" not in readme] == []
+
+
+def test_the_decoders_example():
+    names = {}
+    exec(blocks(page("developers/wiegand"), "python")[2], names)
+    assert names["longer"] == wrap(f"{83:016b}{39604:016b}")
 
 
 def test_the_consoles_examples():
-    events, exchange = ([*map(json.loads, b.splitlines())] for b in blocks(page("console"), "text"))
+    examples = blocks(page("reference/console"), "text")
+    events, exchange = ([*map(json.loads, block.splitlines())] for block in examples)
     with Rig("host").boot() as rig:
         rig.present(ALICE)
         rig.engine.usb_write(json.dumps(exchange[0]).encode() + b"\n")
@@ -86,7 +121,7 @@ def test_the_consoles_examples():
         assert events and all(message in rig.messages() for message in [*events, exchange[1]])
 
 
-@pytest.mark.parametrize("folder", [".", "lib/wiegand", "lib/microrwd", "lib/osdp_pd"])
+@pytest.mark.parametrize("folder", [".", *(f"lib/{name}" for name in LIBRARIES)])
 def test_a_package_json_lists_all_that_micropython_needs(folder):
     package = json.loads((ROOT / folder / "package.json").read_text())
     needed = {
@@ -101,7 +136,8 @@ def test_a_package_json_lists_all_that_micropython_needs(folder):
 @contextmanager
 def example_of(library, most_lines, **options):
     """Install a library alone on MicroPython as its page says, and start its first example."""
-    (install,), (example, *_) = blocks(page(library), "sh"), blocks(page(library), "python")
+    text = page(f"developers/{library}")
+    (install,), (example, *_) = blocks(text, "sh"), blocks(text, "python")
     assert len([line for line in example.splitlines() if line]) <= most_lines
     board = dict.fromkeys(files.firmware("micropython")) | {"example.py": example.encode()}
     with Rig("micropython", changed=board, **options) as rig:
@@ -138,3 +174,10 @@ def test_a_library_installs_alone_and_its_example_runs(engine, library):
             assert rig.run_until(lambda: rig.frames == [ALICE_FRAME], 3000), rig.take_output()
         else:
             assert rig.run_until(lambda: b"2c07539ab4" in rig.engine.usb_output, 3000)
+
+
+@only(matrix("micropython"))
+def test_serial_rfid_installs_alone_and_its_example_runs(engine):
+    with example_of("serial_rfid", 10, config=Config({"input": "rdm6300"})) as rig:
+        rig.reader.tag = ALICE
+        assert rig.run_until(lambda: b"2c07539ab4" in rig.engine.usb_output, 3000)

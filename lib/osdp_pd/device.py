@@ -71,7 +71,7 @@ class Device(BusLink):
         self.is_online = False
         self.is_polled = False  # The next step answers a poll, so a report set now goes with it.
         self.session: Session | None = None
-        # These tell an installer why a controller gets no cards. docs/osdp_pd.md describes them.
+        # These tell an installer why a controller gets no cards. See docs/developers/osdp_pd.md.
         self.keys_set = self.challenges = self.default_challenges = 0
         self.refusals = self.bad_checks = self.repeats = 0
         self.key_refused = ""

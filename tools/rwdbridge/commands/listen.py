@@ -59,8 +59,8 @@ def listen(
     It also offers the command that makes this reader the bridge's input. If the input is a Wiegand
     reader already, its pins are the default, and no card is passed on while this runs.
 
-    Never wire a reader's lines straight to the board, whose pins stand only 3.3 V: docs/listen.md
-    has the circuit. The format of --config or --format is tried first.
+    Never wire a reader's lines straight to the board, whose pins stand only 3.3 V:
+    docs/guide/wiegand-reader.md has the circuit. The format of --config or --format is tried first.
     """
     encoder = expected(config_file, name)
     level = {"active": active} if active else {}

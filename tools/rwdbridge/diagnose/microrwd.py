@@ -13,7 +13,7 @@ _SLOW_CYCLE_MS = 250  # A new QT takes about 85 ms, and an H1 Wiegand about 135 
 _NOISE_SIGNS = 3  # One or two signs of noise may come from plugging the module in.
 _SETTABLE_MODULES = ("qt", "h1_wiegand")
 NOISE_CURE = "Check the shared ground and the divider on pin 23, and keep that wire short."
-# docs/module.md works these currents out from the QT's datasheet.
+# docs/reference/module.md works these currents out from the QT's datasheet.
 _FASTER = (
     "For quicker reads, run `rwdbridge config set polling_ms=0`. A tag then takes about 0.1 s, "
     "not 0.17 s, and the module draws about 135 mA, not 63 mA."
