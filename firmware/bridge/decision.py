@@ -133,6 +133,7 @@ class Door:
             result = "not_listed_sent" if denial else accepted
         else:
             result = denial
+            self._io.deny()
         self._record(result, credential)
         if denial:
             detail = {"detail": credential.detail} if credential.detail else {}

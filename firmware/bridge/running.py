@@ -190,6 +190,9 @@ class Running:
 
     def _tick(self, elapsed: int) -> None:
         fault = self.input.fault
+        if self.input.has_refused:
+            self.input.has_refused = False
+            self._io.deny()
         self._io.step(elapsed, fault)
         self._door.step(elapsed)
 

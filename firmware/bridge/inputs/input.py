@@ -15,6 +15,7 @@ class Input(Protocol):
     is_waiting: bool  # Nothing can arrive for a while, so now is the best time for slow work.
 
     is_confirmed: bool  # The credential that `poll` has just returned may be sent.
+    has_refused: bool  # It has refused a tag that the door never sees. The loop clears this.
 
     def poll(self, may_wait: bool) -> Credential | None:
         """Called in every turn. Returns a new tag's credential at each of its reads, until `take`.

@@ -63,7 +63,7 @@ class MicroRwdInput:
         self._link = Link(uart, port.input(pins["cts"].gpio, False), port.ticks_ms)
         self.reader = self._make_reader(settings)
         self.fault = console.faults.get("module", "")  # It may date from before a restart.
-        self.is_ready = self.is_confirmed = False
+        self.is_ready = self.is_confirmed = self.has_refused = False
         self.is_confirming = self.is_receiving = self.is_waiting = False
         self._commands = self._slowness = self._extra_ms = 0
         self._credential: Credential | None = None
@@ -256,7 +256,7 @@ class MicroRwdInput:
         self._empty_reads = 0
         self._repeats.unsure()
         if self._confirmer.refused() and not self._is_refusal_reported:
-            self._is_refusal_reported = self._was_refused = True
+            self._is_refusal_reported = self._was_refused = self.has_refused = True
             self._console.emit("denial", reason="module_list")
             self._log.record("module_list", "tag", b"")
 

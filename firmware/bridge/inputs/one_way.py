@@ -34,7 +34,7 @@ class OneWayInput:
         self._polled_at = port.ticks_ms()
         self.fault = ""
         console.set_fault("module", "")  # A fault that is still there will be seen again.
-        self.is_ready = self.is_confirmed = False
+        self.is_ready = self.is_confirmed = self.has_refused = False
         self.is_confirming = self.is_receiving = self.is_waiting = False
         self._credential: Credential | None = None
         self._deferred: Credential | None = None

@@ -181,6 +181,8 @@ class WiegandInput(OneWayInput):
             self._since_bad_ms = 0
         if len(frame.bits) <= _MOST_BITS_OF_KEYS:
             self._entry.spoil()
+        elif reason != "power_up":
+            self.has_refused = True
 
     def _card(self, bits: str) -> Credential:
         fields = self._decoder.fields(bits)

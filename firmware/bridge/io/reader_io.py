@@ -15,6 +15,7 @@ _FLASH_MS = const(300)  # Both LEDs light for this long at power-up.
 _GREEN_MS = const(1000)
 _CLICK_MS = const(30)
 _REFUSAL_BEEP_MS = const(100)  # A refusal is three beeps, with pauses of the same length.
+_FLICKER_MS = const(100)  # A refused tag makes the light flicker, five times in a second.
 _FAULT_PATTERN_MS = const(1000)
 SHOW_MS = 2000  # The self-test works an output for this long.
 _BLINK_MS = const(200)
@@ -46,11 +47,13 @@ class ReaderIo:
         # These timers count down to zero. `_timing` is false once all of them have.
         self._flash_ms = _FLASH_MS
         self._green_ms = self._relay_ms = self._beep_ms = self._refusal_ms = self._blink_ms = 0
+        self._flicker_ms = 0
         self._timing = True
         self._phase_ms = 0
 
     def accept(self, listed: bool, tag: str) -> None:
         """Show green for a tag that is sent. Only a tag on the allow list works the relay."""
+        self._flicker_ms = self._refusal_ms = 0
         if listed or not self._is_converter:
             self._green_ms = _GREEN_MS
         if listed and self._relay_hold_ms:
@@ -71,6 +74,13 @@ class ReaderIo:
     def refuse(self) -> None:
         self._beep_ms = 0
         self._refusal_ms = 6 * _REFUSAL_BEEP_MS - 1
+        self._timing = True
+
+    def deny(self) -> None:
+        """Show that the bridge has refused a tag. It is silent if tags get no beep."""
+        if self._buzzer_ms:
+            self.refuse()
+        self._green_ms, self._flicker_ms = 0, 10 * _FLICKER_MS - 1
         self._timing = True
 
     def show(self, line: object) -> None:
@@ -120,11 +130,15 @@ class ReaderIo:
             output.set(False)
 
     def _light(self, elapsed: int, fault: str, red: bool, green: bool) -> None:
-        """Set the LEDs, unless they are showing power-up, the self-test or a fault."""
+        """Set the LEDs, unless they are showing power-up, the self-test, a refusal or a fault."""
         if self._flash_ms:
             red = green = True
         elif self._blink_ms:
             red, green = (self._blink_ms // _BLINK_MS) % 2 == 1, False
+        elif self._flicker_ms:
+            # A Wiegand reader has only the green line, and shows red while that is off.
+            red = (self._flicker_ms // _FLICKER_MS) % 2 == 0
+            green = self._is_converter and not red
         elif fault:
             self._phase_ms = (self._phase_ms + elapsed) % _FAULT_PATTERN_MS
             quarter = 4 * self._phase_ms // _FAULT_PATTERN_MS
@@ -151,5 +165,6 @@ class ReaderIo:
         self._beep_ms = max(self._beep_ms - elapsed, 0)
         self._refusal_ms = max(self._refusal_ms - elapsed, 0)
         self._blink_ms = max(self._blink_ms - elapsed, 0)
-        lights_ms = self._flash_ms + self._green_ms + self._blink_ms
+        self._flicker_ms = max(self._flicker_ms - elapsed, 0)
+        lights_ms = self._flash_ms + self._green_ms + self._blink_ms + self._flicker_ms
         self._timing = lights_ms + self._relay_ms + self._beep_ms + self._refusal_ms > 0

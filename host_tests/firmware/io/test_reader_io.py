@@ -59,9 +59,11 @@ def test_a_listed_tag_gives_green_the_relay_and_a_beep_after_its_frame(rig):
     assert rig.levels[rig.pins["buzzer"][0]][-2][0] > rig.controller.frames[0].end
 
 
-def test_an_unlisted_tag_gives_nothing_but_an_event(rig):
+def test_an_unlisted_tag_gives_three_beeps_a_flicker_of_red_and_an_event(rig):
     since = rig.now_ms
     assert rig.present(BOB) == []
+    assert spans(rig, "buzzer", since) == [pytest.approx(100, abs=40)] * 3
+    assert spans(rig, "red", since) == [pytest.approx(100, abs=40)] * 4 and lit(rig) == ["red"]
     assert spans(rig, "relay", since) == spans(rig, "green", since) == []
     assert rig.events("denial")[-1] | {"count": 0} == {
         "event": "denial",
@@ -177,3 +179,51 @@ def test_a_reply_that_breaks_off_does_not_hold_the_relay_on():
         rig.module.power(False)
         rig.run(4000)
         assert spans(rig, "relay") == [pytest.approx(500, abs=50)]
+
+
+@pytest.mark.parametrize(
+    ("settings", "beeps", "reds", "greens"),
+    [
+        ({"buzzer_ms": 0}, 0, 4, 0),
+        ({"send_denied": True}, 1, 0, 0),  # The controller decides, so the bridge cannot refuse.
+        ({"output": "osdp", "osdp_secure": False}, 3, 4, 0),
+        ({"input": "rdm6300"}, 3, 4, 0),
+        ({"input": "wiegand"}, 3, 4, 5),  # Green is the only light that such a reader offers.
+    ],
+)
+def test_what_an_unlisted_tag_gets_with_other_settings(settings, beeps, reds, greens):
+    with Rig("host", Config(settings), allow=LISTED).boot() as rig:
+        rig.run(1000)
+        since = rig.now_ms
+        rig.present(BOB), rig.run(1000)
+        counts = [len(spans(rig, line, since)) for line in ("buzzer", "red", "green")]
+        assert counts == [beeps, reds, greens]
+
+
+@only("host")
+def test_a_tag_that_the_modules_own_list_refuses_gets_the_signal_once(rig):
+    rig.module.processor.eeprom[20:24] = b"\1\2\3\4"
+    since = rig.now_ms
+    rig.present(ALICE, 3000)
+    assert len(spans(rig, "buzzer", since)) == 3 and len(spans(rig, "red", since)) == 4
+
+
+def test_a_card_of_another_format_gets_the_signal_but_a_bad_key_does_not():
+    with Rig("host", Config({"input": "wiegand"})).boot() as rig:
+        since = rig.now_ms
+        rig.wiegand.send("101"), rig.run(1500)
+        assert spans(rig, "green", since) == []
+        rig.wiegand.send("10" * 17), rig.run(1500)
+        assert len(spans(rig, "green", since)) == 5
+
+
+@only("host")
+def test_a_listed_tag_ends_the_signal_of_the_one_before(rig):
+    rig.module.tag = BOB
+    assert rig.run_until(lambda: rig.events("denial"), 1000)
+    rig.module.tag = ALICE
+    assert rig.run_until(lambda: rig.frames, 500)
+    rig.run(20)
+    since = rig.now_ms
+    rig.run(400)
+    assert "green" in lit(rig) and spans(rig, "red", since) == []

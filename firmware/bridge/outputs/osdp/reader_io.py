@@ -42,7 +42,8 @@ class OsdpReaderIo(ReaderIo):
         self._relay_was_on = False
 
     def accept(self, listed: bool, tag: str) -> None:
-        """Shows nothing, since only the controller can grant access."""
+        """Only ends a refusal's signal, since only the controller can grant access."""
+        self._flicker_ms = self._refusal_ms = 0
 
     def step(self, elapsed: int, fault: str) -> None:
         reader = self._reader
