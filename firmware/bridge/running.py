@@ -128,9 +128,13 @@ class Running:
             self._tick(scheduler.tick_ms)
         if scheduler.tick_ms or console.busy:
             self._requests.serve(self._handlers)
-        if self._requests.job and scheduler.allows_slow_work(elapsed):
+        is_working = reader.is_confirming or console.busy
+        saver = self._log.saver
+        if saver and saver.is_due and saver.step(self._is_quiet()):
+            is_working = True
+        elif self._requests.job and scheduler.allows_slow_work(elapsed):
             self._requests.work()
-        self._collector.step(elapsed, reader.is_confirming or console.busy, reader.is_waiting)
+        self._collector.step(elapsed, is_working, reader.is_waiting)
         return scheduler.sleep_ms(output_ms, console.busy)
 
     def close(self) -> None:
@@ -147,6 +151,11 @@ class Running:
     def invalidate_entry(self) -> None:
         if self._entry:
             self._entry.on_restart()
+
+    def _is_quiet(self) -> bool:
+        """True if no tag, key, frame or reply would have to wait while the loop is stopped."""
+        is_busy = self.input.is_confirming or self._is_answering or self.is_mid_entry()
+        return self.input.is_waiting and not is_busy and self._output.is_drained()
 
     def _make_input(
         self,

@@ -22,18 +22,12 @@ _RESTART_MS = const(500)
 _STEADY_MS = const(60_000)  # After this long without a crash, earlier ones no longer count.
 _CRASHES_TO_RESET = const(5)
 _TIMEKEEPING_MS = const(250)
-_SETTINGS_MODULES = (
-    "wiegand.catalogue",
-    "wiegand.encoder",
-    "bridge.settings.schema",
-    "bridge.settings.pins",
-    "bridge.settings.rules",
-)
-_START_UP_MODULES = (
+# CircuitPython compiles these one at a time, and unloads them once the settings are checked.
+_SETTINGS_MODULES = ("bridge.settings.schema", "bridge.settings.pins", "bridge.settings.rules")
+# It also unloads these, of which only some settings need the last four.
+_OTHER_START_UP_MODULES = (
     "bridge.store.storage",
-    "bridge.settings.rules",
-    "bridge.settings.schema",
-    "bridge.settings.pins",
+    "bridge.settings.inputs",
     "bridge.settings.osdp",
     "bridge.settings.hexadecimal",
     "wiegand.template",
@@ -110,6 +104,7 @@ class Supervisor:
                 self._app = None
             except KeyboardInterrupt:
                 pass  # A second Ctrl-C must not cut the frame short either.
+        self._log.flush()
         self._requests.restart = False
         self._port.release()
 
@@ -136,22 +131,24 @@ class Supervisor:
     def _run_or_halt(self) -> None:
         port = self._port
         if port.runtime == "circuitpython":  # It compiles the source, which is slow.
-            preload(port, *_SETTINGS_MODULES)
+            preload(port, "wiegand.catalogue", "wiegand.encoder", *_SETTINGS_MODULES)
         from .store import storage
 
         port.sweep()
         port.feed_watchdog()
         try:
-            setup = storage.load(port.root, port.feed_watchdog)
+            settings, encoder, allowed = storage.load(port.root, port.feed_watchdog)
         except storage.DamagedError as error:
             self._halt(error.fault, error.detail, error.red)
             return
         if port.runtime == "circuitpython":  # Unloading the start-up code frees about 15 KB.
             del storage
-            unload(*_START_UP_MODULES)
+            unload(*_SETTINGS_MODULES, *_OTHER_START_UP_MODULES)
         port.feed_watchdog()
         shared = self._console, self._log, self._requests, self._collector
-        self._app = Running(port, *shared, self._noise, self._repeats, *setup)
+        self._app = Running(port, *shared, self._noise, self._repeats, settings, encoder, allowed)
+        if allowed:
+            self._requests.on_list()
         if self._mid_entry:
             self._app.invalidate_entry()
 

@@ -10,7 +10,7 @@ from rwdbridge.config import Config
 from rwdbridge.importer import allowlist
 from rwdbridge.install import files
 from rwdbridge.numbers import frames, tags
-from support import ADATIS, ALICE_FRAME, on_micropython
+from support import ADATIS, ALICE, ALICE_FRAME, on_micropython
 from wiegand.encoder import BYTE_ORDERS
 
 # A port whose clock is the sum of its sleeps, and whose module answers in the next window.
@@ -92,6 +92,20 @@ result = frames
     assert on_micropython(board, PORT + script) == [ALICE_FRAME]
 
 
+def test_a_door_with_a_list_saves_its_log_and_then_allocates_nothing(board):
+    (board / "allow.bin").write_bytes(allowlist.pack({ALICE.uid}))
+    script = """
+port.tag = bytes.fromhex("D62C07539AB4")
+turns(2000)
+micropython.heap_lock()
+turns(1000)
+micropython.heap_unlock()
+result = supervisor._log.saver.state()
+"""
+    assert on_micropython(board, PORT + script) == "saved"
+    assert ALICE.uid in (board / "log/tail").read_bytes()
+
+
 def test_the_heap_does_not_grow_as_the_log_fills_and_turns(board):
     script = """
 import gc
@@ -128,10 +142,10 @@ result = [allowed.has(bytes.fromhex(tag)) for tag in given]
     assert found == [True] * len(listed) + [False] * len(strangers)
 
 
-def test_a_plain_bridge_loads_nothing_for_a_tags_memory(board):
+def test_a_plain_bridge_loads_nothing_for_a_tags_memory_or_a_saved_log(board):
     loaded = on_micropython(board, PORT + "turns(500)\nimport sys\nresult = list(sys.modules)")
     assert "bridge.inputs.microrwd" in loaded
-    assert not [name for name in loaded if re.search("memory|pages|signed|cmac|keys", name)]
+    assert not [name for name in loaded if re.search("memory|pages|signed|cmac|keys|log_", name)]
 
 
 def test_a_page_gives_its_frame_and_the_idle_loop_allocates_nothing(board):

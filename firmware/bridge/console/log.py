@@ -2,6 +2,9 @@
 
 A record is the second since power-up (four bytes), one byte with its place in KINDS above its place
 in RESULTS, and seven bytes that start with the ID or hold the number. All are big-endian.
+
+On a door with a list, log_limit.py keeps a stranger from filling the ring, and log_saver.py copies
+the ring to flash. A bridge without a list loads neither.
 """
 
 from binascii import b2a_base64
@@ -14,7 +17,22 @@ from .. import const
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
-    from typing import Any
+    from typing import Any, Protocol
+
+    class Limiter(Protocol):
+        def absorbs(self, result: str, kind: str) -> bool: ...
+
+    class Saver(Protocol):
+        is_due: bool
+
+        def note(self, number: int) -> None: ...
+        def step(self, is_quiet: bool) -> bool: ...
+        def flush(self) -> None: ...
+        def on_new_list(self) -> None: ...
+        def make_room(self) -> bool: ...
+        def state(self) -> str: ...
+        def serve(self, now: object) -> dict[str, Any]: ...
+
 
 ROOM = 1000  # The ring holds this many records.
 _RECORDS_A_PAGE = const(25)
@@ -51,6 +69,8 @@ class Log:
         self.room = ROOM
         self.records = bytearray(ROOM * RECORD_BYTES)
         self.count = 0  # Records are numbered from power-up, and this is the next one's number.
+        self.limiter: Limiter | None = None
+        self.saver: Saver | None = None
 
     def shrink(self, room: int) -> None:
         """Keep fewer records, to save heap. This does nothing once there is a record."""
@@ -81,11 +101,23 @@ class Log:
         elif kind not in KINDS:  # Key presses and status frames are not logged.
             return
         self.keep_time()
-        codes = (KINDS.index(code) << KIND_SHIFT) | RESULTS.index(result)
-        at = (self.count % self.room) * RECORD_BYTES
-        record = self.seconds.to_bytes(TIME_BYTES, "big") + bytes((codes,)) + data
+        if not (self.limiter and self.limiter.absorbs(result, kind)):
+            self.put(self.count, self.seconds, code, result, data)
+
+    def put(self, number: int, second: int, kind: "int | str", result: str, data: bytes) -> None:
+        """Write the next record, or replace one that is still in the ring."""
+        codes = (KINDS.index(kind) << KIND_SHIFT) | RESULTS.index(result)
+        at = (number % self.room) * RECORD_BYTES
+        record = second.to_bytes(TIME_BYTES, "big") + bytes((codes,)) + data
         self.records[at : at + RECORD_BYTES] = record + bytes(RECORD_BYTES - len(record))
-        self.count += 1
+        self.count = max(self.count, number + 1)
+        if self.saver:
+            self.saver.note(number)
+
+    def flush(self) -> None:
+        """Save what is unsaved now, even if that holds up the loop."""
+        if self.saver:
+            self.saver.flush()
 
     def page(self, wanted: object) -> "dict[str, Any]":
         """The reply to a `log` request: up to 25 records, from this number or the oldest kept."""

@@ -2,7 +2,7 @@
 
 import sys
 
-from .. import LIST_VERSION, VERSION, const, unload
+from .. import LIST_VERSION, VERSION, const, preload, unload
 from ..settings import text
 from ..store import REMOVED_FILE
 from .console import MAX_LINE, NO_MEMORY
@@ -41,7 +41,7 @@ if TYPE_CHECKING:
 
 _KEYS = {
     "status": (),
-    "log": ("first",),
+    "log": ("first", "now"),
     "send": ("card", "pin", "face", "tag"),
     "module": ("bytes", "tag", "version"),
     "test": ("frame", "line"),
@@ -100,6 +100,7 @@ class Requests:
         allowed = self._files().take_list() if self._committed else None
         if allowed and handlers:  # A running bridge takes a new list without a restart.
             handlers.take_list(allowed)
+            self.on_list()
             self._committed = False
         if handlers:
             handlers.step()
@@ -116,8 +117,26 @@ class Requests:
             if line:
                 self._on_line(line, handlers)
 
+    def on_list(self) -> None:
+        """Called whenever the door takes a list, since such a door's log is guarded and saved."""
+        log = self._log
+        if not log.limiter:
+            preload(self._port, "bridge.console.log_limit")
+            from . import log_limit
+
+            log.limiter = log_limit.Limiter(log)
+        if log.saver:
+            log.saver.on_new_list()
+        elif self._port.runtime != "circuitpython":  # Its files are read-only.
+            preload(self._port, "bridge.console.log_saver")
+            from . import log_saver
+
+            log.saver = log_saver.Saver(self._port, log)
+
     def work(self) -> None:
         """Take the next step of `job`, which may hold the loop up for a polling cycle."""
+        if self.job and self._job_commits:
+            self._log.flush()  # Entries get their names from the list, which is about to change.
         try:
             fields = next(self.job) if self.job else None
         except (ValueError, MemoryError) as error:
@@ -175,7 +194,12 @@ class Requests:
         if action == "status":
             return self._status(handlers)
         if action == "log":
-            return self._log.page(request.get("first", 0))
+            fields = self._log.page(request.get("first", 0))
+            if self._log.saver:
+                fields.update(self._log.saver.serve(request.get("now")))
+            return fields
+        if action == "commit":
+            self._log.flush()  # Entries get their names from the list, which may be replaced.
         if action in _CODE and _CODE[action] not in sys.modules:
             self._make_room_for_code(handlers)
         if action in ("read", "write", "commit"):
@@ -216,8 +240,11 @@ class Requests:
         if not self._transfer:
             from ..store import transfer
 
-            self._transfer = transfer.Transfer(self._port.root)
+            self._transfer = transfer.Transfer(self._port.root, self._log_makes_room)
         return self._transfer
+
+    def _log_makes_room(self) -> bool:
+        return self._log.saver is not None and self._log.saver.make_room()
 
     def _status(self, handlers: "Handlers | None") -> "dict[str, Any]":
         console = self._console
@@ -230,6 +257,7 @@ class Requests:
             "detail": console.detail,
             "list_version": LIST_VERSION,
             "remembers_removals": True,
+            "log": self._log.saver.state() if self._log.saver else "memory",
             "heap": self._collector.heap,
         }
         if handlers:

@@ -30,6 +30,10 @@ class Output(Protocol):
     def is_idle(self) -> bool:
         """True if a credential would start at once."""
 
+    def is_drained(self) -> bool:
+        """True if all has been sent, so that a pause of the loop would delay nothing. The gap
+        after the last frame may still be running."""
+
     def close(self) -> None:
         """Finish what is being sent, drop what is waiting, and release the hardware."""
 

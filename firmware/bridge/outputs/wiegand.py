@@ -88,6 +88,9 @@ class WiegandOutput:
     def is_idle(self) -> bool:
         return not (self._current or self._outbox.waiting or self._gap_ms)
 
+    def is_drained(self) -> bool:
+        return not (self._current or self._outbox.waiting or self._just_ended)
+
     def close(self) -> None:
         """Half a credential would join the next one to make a wrong number, so finish it first.
         Wait out the gap after it too, since the restarted bridge will not know of it."""

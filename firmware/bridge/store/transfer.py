@@ -4,11 +4,11 @@ import errno
 from binascii import a2b_base64, b2a_base64
 
 from .. import CONFIG_FILE, KEY_FILES, LIST_FILE, const
-from . import LIST_MARKER, REMOVED_COPY, REMOVED_FILE
+from . import ENOSPC, LIST_MARKER, LOG_FILES, REMOVED_COPY, REMOVED_FILE
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Iterator
+    from collections.abc import Callable, Iterator
     from typing import Any
 
     from .allow import AllowList
@@ -16,18 +16,20 @@ if TYPE_CHECKING:
 
 CHUNK = 300  # This many bytes, in base64, still fit a console line.
 _LARGEST_FILE = const(1 << 24)
-_ENOSPC = const(28)
-_EROFS = const(30)  # The boards' errno modules lack these two.
+_EROFS = const(30)  # The boards' errno modules lack this.
 
 
 class Transfer:
-    def __init__(self, root: str) -> None:
+    """`make_room` is called when a list does not fit, and returns True if it has freed any."""
+
+    def __init__(self, root: str, make_room: "Callable[[], bool]" = lambda: False) -> None:
         self._root = root
+        self._make_room = make_room
         self._staged: dict[str, Staged] = {}
 
     def serve(self, request: "dict[str, Any]") -> "dict[str, Any]":
         name, offset = request.get("file", ""), request.get("offset", 0)
-        one_way = (LIST_MARKER, REMOVED_COPY) if request["do"] == "read" else KEY_FILES
+        one_way = (LIST_MARKER, REMOVED_COPY) + LOG_FILES if request["do"] == "read" else KEY_FILES
         if name not in (CONFIG_FILE, LIST_FILE, REMOVED_FILE) and name not in one_way:
             raise ValueError(f"file must be {CONFIG_FILE} or {LIST_FILE}, or {REMOVED_FILE}")
         if type(offset) is not int or not 0 <= offset < _LARGEST_FILE:
@@ -37,7 +39,7 @@ class Transfer:
                 return _read(self._root + name, offset)
             self._stage(name, offset, request)
         except OSError as error:
-            raise _refusal(name, error)
+            raise self._refusal(name, error)
         return {}
 
     def steps(self, request: "dict[str, Any]") -> "Iterator[dict[str, Any] | None]":
@@ -57,7 +59,7 @@ class Transfer:
         except OSError as error:
             if LIST_FILE in self._staged:
                 self._staged[LIST_FILE].close()
-            raise _refusal(LIST_FILE, error)
+            raise self._refusal(LIST_FILE, error)
 
     def close(self) -> None:
         """What has been staged stays in flash, and a later `write` or `commit` takes it up."""
@@ -90,13 +92,14 @@ class Transfer:
             self._staged[name] = staged.Staged(self._root, name)
         return self._staged[name]
 
-
-def _refusal(name: str, error: OSError) -> ValueError:
-    causes = {
-        _ENOSPC: "the board is full",
-        _EROFS: "the board's files are read-only; use its drive",
-    }
-    return ValueError(causes.get(error.errno or 0, f"{name}: {error}"))
+    def _refusal(self, name: str, error: OSError) -> ValueError:
+        if error.errno == _EROFS:
+            return ValueError("the board's files are read-only; use its drive")
+        if error.errno != ENOSPC:
+            return ValueError(f"{name}: {error}")
+        if name == LIST_FILE and self._make_room():
+            return ValueError("the board was full, so it has deleted its saved log; try again")
+        return ValueError("the board is full")
 
 
 def _read(path: str, offset: int) -> "dict[str, Any]":

@@ -63,12 +63,12 @@ def test_the_log_prints_as_a_table_as_csv_and_as_json(run, door):
     assert [row["name"] for row in rows] == [f"'{NAME}", "", ""] and rows[2]["kind"] == "override"
     line = rf"\d{{4}}-\d\d-\d\d  \d\d:\d\d:\d\d  2C07539AB4 +{re.escape(NAME)} +admitted"
     assert re.fullmatch(line, table.out.splitlines()[1])
-    assert all("A power cut empties" in result.err for result in (table, sheet, data))
+    assert all("started at" in r.err and "empties" not in r.err for r in (table, sheet, data))
 
 
 def test_ages_survive_the_clocks_wrap(monkeypatch):
     with Rig("host", uptime_ms=(1 << 30) - 5000).boot() as rig:
-        monkeypatch.setattr(history.time, "time", lambda: 1.8e9 + rig.now_ms / 1000)
+        monkeypatch.setattr(time, "time", lambda: 1.8e9 + rig.now_ms / 1000)
         shown = []
         for days in (0, 40, 400):
             shown.append(time.time())
@@ -100,9 +100,7 @@ def test_it_keeps_the_last_1000_and_none_is_doubled_or_missed_while_more_come():
     assert found.forgotten == total - 1000 > 300
 
 
-def test_it_outlives_new_settings_a_new_list_and_a_crash_but_not_a_power_cut(
-    run, door, monkeypatch
-):
+def test_it_outlives_new_settings_a_new_list_and_a_crash(run, door, monkeypatch):
     door.present(BOB)
     with served(door) as port:
         assert run("config", "set", "buzzer_ms=0", "--port", port).status == 0
@@ -116,7 +114,7 @@ def test_it_outlives_new_settings_a_new_list_and_a_crash_but_not_a_power_cut(
     door.run(2000)
     assert entries(door) == expected
     door.engine.power_cycle()
-    assert entries(door) == []
+    assert entries(door) == []  # The released function reads only since the last start.
 
 
 @pytest.mark.parametrize(("mode", "results"), [("pin", ["accepted", "refused"]), ("4bit", [])])

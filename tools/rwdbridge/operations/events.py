@@ -6,15 +6,15 @@ from contextlib import suppress
 from datetime import datetime
 from typing import Any
 
-from ..diagnose import osdp_bus
+from ..diagnose import osdp_bus, readers
 from ..numbers import frames
 from ..transport.client import Client, NoAnswerError
 from ..transport.targets import ConsoleFiles
 from .directory import Directory
-from .history import local_time
+from .log_rows import local_time
 
 Event = dict[str, Any]
-_HIDDEN_FIELDS = ("event", "count", "counters", "time", "name")
+_HIDDEN_FIELDS = ("event", "count", "counters", "time", "name", "shown")
 _RELAY_SOURCES = {
     "override": "the override switch",
     "test": "the self-test",
@@ -37,7 +37,8 @@ class EventFormatter:
         self._reload()
 
     def events(self) -> list[Event]:
-        """The client's new events, each with its `time`, and with a `name` if it has a tag."""
+        """The client's new events, each with its `time`, and with a `name` if it has a tag. A
+        Wiegand reader's card also has `shown`, which is its number as its owner knows it."""
         events = [stamped(event) for event in self._client.events()]
         for event in events:
             with suppress(NoAnswerError):  # A lost connection must not lose these events too.
@@ -45,8 +46,10 @@ class EventFormatter:
                     self._reload()
                 if "tag" in event:
                     event["name"] = ""
-                    if self._directory:
+                    if event["tag"]:
                         event["name"] = self._directory.name(str(event["tag"]))
+                    if card := self._directory.card(str(event["tag"])):
+                        event["shown"] = card
         return events
 
     def frame(self, bits: str) -> str:
@@ -60,11 +63,18 @@ class EventFormatter:
 
     def _reload(self) -> None:
         self._layout = ConsoleFiles(self._client).layout()
-        has_list = self._client.ask("status").get("listed", 0) is not None
-        self._directory = Directory(self._client) if has_list else None
+        self._status = self._client.ask("status")
+        self._directory = Directory(self._client, self._status)
 
     def words(self, event: Event) -> str:
         kind = event["event"]
+        if "shown" in event:
+            if kind == "tag":  # Its `card` and `facility` would only say the same again.
+                return str(event["shown"])
+            event = event | {"tag": event["shown"]}
+        if kind == "rejected":
+            finding = readers.rejection(event, self._status)
+            return f"{finding.what} {finding.cure}"
         if kind == "frame":
             bits = str(event.get("bits", ""))
             is_status_frame = event.get("kind") in ("tamper", "alive", "test")

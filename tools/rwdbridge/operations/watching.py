@@ -8,6 +8,7 @@ from ..diagnose import doctor
 from ..errors import UserError
 from ..transport import discover
 from ..transport.client import Client, NoAnswerError
+from . import history
 from .events import Event, EventFormatter, stamped
 
 _RETRY_S = 0.5
@@ -44,7 +45,9 @@ class Watch:
         formatter = EventFormatter(self._client)
         if skip_earlier:
             self._client.events()
-        self._note(f"{doctor.summary(status)}. Ctrl-C stops watching.")
+        history.tell_time(self._client, status)
+        name = f"{status['name']}: " if status.get("name") else ""
+        self._note(f"{name}{doctor.summary(status)}. Ctrl-C stops watching.")
         for fault in status["faults"]:
             self._note(f"It has a fault: {fault}. `rwdbridge doctor` says what to do.")
         return formatter

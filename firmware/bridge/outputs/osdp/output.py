@@ -175,6 +175,8 @@ class OsdpOutput:
     def is_idle(self) -> bool:
         return not (self._current or self._outbox.waiting)
 
+    is_drained = is_idle
+
     def close(self) -> None:
         self.reader.settle(reports.UNKNOWN)
         if self._current:
