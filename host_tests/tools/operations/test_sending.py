@@ -111,4 +111,4 @@ def test_a_list_that_a_drive_could_not_hold_twice_is_warned_of(doors):
     rows = [f"AA{number:08X},{'n' * 40} {number}" for number in range(1, 4001)]
     Path("m.csv").write_text("\n".join(["tag,name", *rows]))
     result = doors("drive")("allow", "send", "m.csv")
-    assert result.status == 0 and "Above 270,000" in result.err
+    assert result.status == 0 and "Above 255,000" in result.err
