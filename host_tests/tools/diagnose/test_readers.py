@@ -4,10 +4,12 @@ import json
 
 import pytest
 
+from rwdbridge.config import Config
 from rwdbridge.diagnose import doctor, readers
 from rwdbridge.diagnose.selftest import run as steps
 from rwdbridge.sim.models.serial_reader import GHOSTS, frame
-from support import ALICE, ALICE_FRAME, bridge, h10301, wrap
+from rwdbridge.sim.rig import Rig
+from support import ALICE, ALICE_FRAME, bridge, h10301, matrix, only, wrap
 from wiegand import decoder, framer
 
 INPUTS = ("rdm6300", "id12", "wiegand")
@@ -219,3 +221,11 @@ def test_a_readers_own_keys_can_make_a_pin_that_is_a_card(doors):
 def test_a_relay_time_in_seconds_is_warned_of(doors):
     out = doors(people={ALICE.uid: None}, relay_ms=3)("doctor").out
     assert "Warning: The relay opens for only 3 ms" in out and "relay_ms=3000" in out
+
+
+@only(matrix("micropython"), matrix("circuitpython"))
+@pytest.mark.parametrize("name", ["rdm6300", "wiegand"])
+def test_the_self_test_on_the_chip(connect, engine, name):
+    with Rig(engine, Config({"input": name})).boot() as rig:
+        report, failed = selftest(connect, rig)
+        assert not failed and report.facts["tag"]["bits"] == rig.frames[-1] == ALICE_FRAME
