@@ -184,11 +184,11 @@ class Running:
         return MicroRwdInput(*shared, noise, repeats, settings)
 
     def _on_read(self, credential: "Credential") -> None:
-        if credential.source == KEYPAD:  # A Wiegand reader may have keys of its own.
-            self._on_typed(credential)
-            return
         if not self.input.is_confirmed:
             self._door.prepare(credential)
+            return
+        if credential.source == KEYPAD:  # A Wiegand reader may have keys of its own.
+            self._on_typed(credential)
             return
         outcome = self._door.offer(credential)
         if outcome == DECIDED:

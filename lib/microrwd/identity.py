@@ -13,7 +13,9 @@ WINDOW_MS, LOW_POWER_WINDOW_MS = 10, 6
 # `switch` is the command that changes the mode. Only a QT may be switched with `P`, because the
 # other versions keep their tag list at those EEPROM addresses.
 Version = namedtuple("Version", "name letter tokens window_ms switch")
-_LOW_POWER = ("_LP", "LP V")  # Examples are "(MTRW_LP  V1.xx)" and "(MTRW125-87LP V1.01 02/06/15)".
+# Examples are "(MTRW_LP  V1.xx)" and "(MTRW125-87LP V1.01 02/06/15)". The second is the only real
+# module on public record, as logged in CognIot's RFIDVisual.
+_LOW_POWER = ("_LP", "LP V")
 VERSIONS = (
     Version("mifare", MIFARE, _LOW_POWER, LOW_POWER_WINDOW_MS, ""),
     Version("mifare", MIFARE, ("",), WINDOW_MS, ""),

@@ -41,7 +41,7 @@ class Frame:
         self.pulse_us: list[int] | None = None
         self.interval_us: list[int] | None = None
         self.duration_us = 0
-        self.is_stuck = False  # It ended because a line stayed active, and not in a pause.
+        self.is_stuck = False  # A line stayed active for longer than any pulse.
 
     def spoil(self, error: str) -> None:
         """Mark the frame as bad. The first error is kept, since it is likely to cause the rest."""
@@ -95,6 +95,8 @@ class Framer:
             return None
 
         frame.duration_us += elapsed_us
+        if before != _IDLE and elapsed_us > LONGEST_PULSE_US:
+            frame.is_stuck = True
         if before == _IDLE:
             frame.interval_us = _widen(frame.interval_us, elapsed_us)
             self._begin_pulse(frame, lines, elapsed_us >= SHORTEST_INTERVAL_US)

@@ -53,15 +53,21 @@ class Entry:
         if self.is_begun():
             self.spoil()
 
+    def on_card(self) -> None:
+        """A PIN that follows a good card is a new one, whatever was lost before the card."""
+        if self._entry == _INVALID and not self._bursts:
+            self._entry = ""
+
     def on_restart(self) -> None:
         """Called if someone was typing when the bridge restarted."""
         self.spoil()
         self._needs_clear = True
 
-    def press(self, key: str, key_bits: int = 0) -> "Credential | None":
-        """Returns a key or a PIN that is ready to be sent. See `Credential.key_bits`."""
+    def press(self, pressed: Credential) -> "Credential | None":
+        """Returns a key or a PIN that is ready to be sent."""
         if self._settings["keypad_mode"] != "pin":
-            return self._on_burst(key, key_bits)
+            return self._on_burst(pressed)
+        key = KEYS[pressed.value]
         digits, entry = self._settings["pin_digits"], self._entry
         if key == "*":
             self._entry = ""
@@ -87,23 +93,21 @@ class Entry:
         self._entry_ms = _AFTER_PIN_MS
         return pin
 
-    def _on_burst(self, key: str, key_bits: int) -> "Credential | None":
+    def _on_burst(self, burst: Credential) -> "Credential | None":
         """After a lost key, refuse the rest of its entry. If the controller already has the
         entry's first keys, refuse later entries too, until `*` or a pause has cleared them."""
-        kept = [burst for burst in self._bursts if not burst.dropped]
-        mid_entry = self._entry == _INVALID
-        if mid_entry or (self._bursts and self._bursts[-1].dropped):
-            mid_entry = mid_entry or self._bursts[-1].value not in _ENDS
+        bursts, mid_entry = self._bursts, self._entry == _INVALID
+        if mid_entry or (bursts and bursts[-1].dropped):
+            kept = self._bursts = [other for other in bursts if not other.dropped]
+            mid_entry = mid_entry or bursts[-1].value not in _ENDS
             self._needs_clear = self._needs_clear or (bool(kept) and kept[-1].value not in _ENDS)
-            self._needs_clear = self._needs_clear or any(
-                burst.is_unconfirmed for burst in self._bursts
-            )
-        if key == "*":
+            self._needs_clear = self._needs_clear or any(other.is_unconfirmed for other in bursts)
+        if KEYS[burst.value] == "*":
             self._needs_clear = mid_entry = False
-        burst = Credential(KEYPAD, "key", KEYS.index(key))
-        burst.key_bits = key_bits
         burst.dropped = self._needs_clear or mid_entry
-        self._bursts = kept[-_MOST_BURSTS:] + [burst]
+        self._bursts.append(burst)
+        if len(self._bursts) > _MOST_BURSTS:
+            self._bursts.pop(0)
         self._enter("")
         if burst.dropped:
             self._io.refuse()

@@ -1,6 +1,7 @@
 """The keypad input. It scans the keys, and connects again if the keypad stops answering."""
 
 from .. import const
+from ..credential import KEYPAD, KEYS, Credential
 from .matrix import UNKNOWN, Matrix, key_of
 
 TYPE_CHECKING = const(False)
@@ -8,7 +9,6 @@ if TYPE_CHECKING:
     from typing import Any
 
     from ..console import Console
-    from ..credential import Credential
     from ..io.reader_io import ReaderIo
     from ..port import Port
     from .entry import Entry
@@ -43,7 +43,7 @@ class Keypad:
             self._io.refuse()
         elif pressed:
             self._io.click()
-            return self._entry.press(key_of(pressed))
+            return self._entry.press(Credential(KEYPAD, "key", KEYS.index(key_of(pressed))))
         return None
 
     def is_pressed(self) -> bool:

@@ -1,14 +1,14 @@
 """A Wiegand reader as an `input.Input`. The bridge is then a converter.
 
 A frame counts only after the pause that ends it. A card is decoded, looked up and encoded during
-that pause, so that it can leave as soon as the pause is over.
+that pause, so that it can leave as soon as the pause is over. So is a key.
 """
 
 from wiegand.decoder import SWAPPED, Decoder, is_key, key_of
-from wiegand.framer import BOTH_LOW, GLITCH
+from wiegand.framer import BOTH_LOW, GLITCH, PARTIAL, STUCK_D0, STUCK_D1
 
 from .. import const
-from ..credential import KEYS, READER, Credential
+from ..credential import KEYPAD, READER, Credential
 from .card_id import card_id, shortest_entry
 from .one_way import EMPTY_READ_MS, IDLE_SLEEP_MS, OneWayInput
 
@@ -32,6 +32,7 @@ _SAME_FRAME_MS = const(75)
 _LONGEST_FRAME_MS = const(3000)
 _MOST_BITS_OF_KEYS = const(16)  # Two 8-bit keys that have run together make this many.
 _EDGES_A_POLL = const(16)  # Without a limit, a noisy line could stall the loop.
+_FAULTS = {BOTH_LOW: "no_reader", STUCK_D0: STUCK_D0, STUCK_D1: STUCK_D1}
 
 
 class WiegandInput(OneWayInput):
@@ -55,7 +56,7 @@ class WiegandInput(OneWayInput):
         self._tried_bits = ""  # These bits have been decoded while their frame was still open.
         self._since_bad_ms = _LONGEST_FRAME_MS
         self._silent_ms = self._power_up_ms = 0
-        self._is_lent = False
+        self._is_lent = self._is_swapped = False
         self._receiver: BaseReceiver | None = self._open_receiver()
 
     def poll(self, may_wait: bool) -> "Credential | None":
@@ -69,7 +70,7 @@ class WiegandInput(OneWayInput):
         arriving = receiver.framer.frame
         credential = None
         if ended:
-            credential = self._on_frame(ended)
+            credential = self._on_frame(ended, receiver.framer.is_idle())
         elif arriving:
             credential = self._look_ahead(arriving)
         elif receiver.framer.is_idle():
@@ -119,13 +120,13 @@ class WiegandInput(OneWayInput):
             d0.gpio, d1.gpio, None, d0_active=d0.active, d1_active=d1.active
         )
         self._elapsed_ms()
-        self._power_up_ms, self._credential = _POWER_UP_MS, None
+        self._power_up_ms, self._credential, self._tried_bits = _POWER_UP_MS, None, ""
         return receiver
 
     def _on_idle(self, elapsed: int) -> None:
         if self._power_up_ms:
             self._power_up_ms = max(self._power_up_ms - elapsed, 0)
-            self._set_fault("")
+            self._set_fault(SWAPPED if self._is_swapped else "")
         elif not self.is_ready:
             self._report_ready()
         if self._silent_ms >= EMPTY_READ_MS:
@@ -133,58 +134,70 @@ class WiegandInput(OneWayInput):
             self._silent_ms = 0
 
     def _look_ahead(self, frame: "Frame") -> "Credential | None":
-        """Returns a card that is whole so far, for the door to prepare."""
+        """Returns a card or a key that is whole so far, for the door to prepare."""
         bits = frame.bits
-        if len(bits) != self._decoder.layout.bits or bits == self._tried_bits:
+        if bits == self._tried_bits:
             return None
-        self._tried_bits, self.is_confirmed = bits, False
-        self._credential = None if self._decoder.bits_error(bits) else self._card(bits)
+        self._tried_bits, self._credential, self.is_confirmed = bits, None, False
+        if not self._decoder.bits_error(bits):
+            self._credential = self._decode(bits)
         return self._credential
 
-    def _on_frame(self, frame: "Frame") -> "Credential | None":
+    def _on_frame(self, frame: "Frame", is_idle: bool) -> "Credential | None":
         bits, decoder = frame.bits, self._decoder
-        card = self._credential if self._credential and self._credential.bits == bits else None
+        credential = self._credential if bits == self._tried_bits else None
         self._credential, self._tried_bits = None, ""
-        if frame.is_stuck:  # A reader without power holds both lines low.
-            self._set_fault("no_reader" if frame.error == BOTH_LOW else frame.error)
+        if frame.is_stuck:  # A reader without power holds its lines low, and even a dip resets it.
             self._power_up_ms, self.is_ready = _POWER_UP_MS, False
             self._entry.spoil_if_begun()
-            return None
-        error = decoder.shape_error(frame) or ("" if card else decoder.bits_error(bits))
-        refusal = "power_up" if self._power_up_ms else error or self._doubt(frame)
+            if not is_idle and frame.error in _FAULTS:
+                self._set_fault(_FAULTS[frame.error])
+                return None
+        error = decoder.shape_error(frame) or ("" if credential else decoder.bits_error(bits))
+        refusal = error or self._doubt(frame)
+        if self._power_up_ms and not frame.is_stuck:
+            refusal = "power_up"
         if refusal:
             self._reject(frame, refusal, bool(error))
             return None
         self.is_confirmed = True
-        if is_key(bits):
-            key_bits = len(bits) if self._settings["keeps_key_bits"] else 0
-            return self._entry.press(KEYS[key_of(bits) or 0], key_bits)
-        self._set_fault("")
-        return card or self._card(bits)
+        credential = credential or self._decode(bits)
+        if credential.source == KEYPAD:
+            return self._entry.press(credential)
+        self._entry.on_card()
+        if self._is_swapped:
+            self._is_swapped = False
+            self._set_fault("")
+        return credential
 
     def _doubt(self, frame: "Frame") -> str:
         """Why a frame that is good in itself is still not trusted, or "" if it is."""
         if self._since_bad_ms - frame.duration_us // 1000 < _SAME_FRAME_MS:
-            return "partial"
+            return PARTIAL
         # Swapped wires turn one key into another, and only a card's parity can show them.
-        return SWAPPED if self.fault == SWAPPED and is_key(frame.bits) else ""
+        return SWAPPED if self._is_swapped and is_key(frame.bits) else ""
 
     def _reject(self, frame: "Frame", reason: str, is_bad: bool) -> None:
         """The event has no bits, since they may be a key's."""
+        length = len(frame.bits)
         self._rejected[reason] = self._rejected.get(reason, 0) + 1
-        self._console.emit("rejected", reason=reason, length=len(frame.bits))
+        self._console.emit("rejected", reason=reason, length=length)
         if reason == SWAPPED:
+            self._is_swapped = True
             self._set_fault(SWAPPED)
-        if frame.error == GLITCH and not frame.bits:  # A spike alone was no part of any frame.
+        if frame.error == GLITCH and not length:  # A spike alone was no part of any frame.
             return
         if is_bad:
             self._since_bad_ms = 0
-        if len(frame.bits) <= _MOST_BITS_OF_KEYS:
-            self._entry.spoil()
-        elif reason != "power_up":
+        self._entry.spoil()  # A frame of any length may be a key with noise, or several keys.
+        if length > _MOST_BITS_OF_KEYS and reason != "power_up":
             self.has_refused = True
 
-    def _card(self, bits: str) -> Credential:
+    def _decode(self, bits: str) -> Credential:
+        if is_key(bits):
+            key = Credential(KEYPAD, "key", key_of(bits))
+            key.key_bits = len(bits) if self._settings["keeps_key_bits"] else 0
+            return key
         fields = self._decoder.fields(bits)
         card = Credential(READER, "tag", card_id(self._decoder.layout, fields))
         card.bits, card.fields, card.decoder = bits, fields, self._decoder

@@ -146,7 +146,7 @@ class ReaderIo:
                 red, green = quarter in (0, 2), False
             else:  # Red and green take turns when there is no usable module.
                 red = quarter in (0, 1)
-                green = not red
+                green = green if self._is_converter else not red
         self._red.set(red)
         self._green.set(green)
 

@@ -102,6 +102,17 @@ def test_nothing_from_the_readers_power_up_passes():
         assert through(rig, BOB_FRAME) == [BOB_FRAME]
 
 
+@pytest.mark.parametrize("dip_ms", [2, 20])
+@pytest.mark.parametrize("first_frame", ["1010", ALICE_FRAME])
+def test_a_short_dip_in_the_readers_supply_is_a_power_up_too(dip_ms, first_frame):
+    with converter() as rig:
+        rig.wiegand.power(False)
+        rig.run(dip_ms)
+        rig.wiegand.power(True, first_frame)
+        assert rig.boot().frames == []
+        assert through(rig, BOB_FRAME, "0001") == [BOB_FRAME, "0001"]
+
+
 @pytest.mark.parametrize("line", [0, 1])
 def test_a_shorted_line_is_a_fault_that_ends_by_itself(line):
     with converter() as rig:
@@ -117,6 +128,11 @@ def test_once_a_card_has_shown_that_the_wires_are_swapped_no_key_passes():
         rig.wiegand.swapped = True
         assert through(rig, ALICE_FRAME) + typed(rig, "5") == []
         assert rig.request("status")["faults"] == ["swapped"]
+        for is_on in (False, True):
+            rig.wiegand.power(is_on, first_frame="")
+            rig.run(4000)
+        assert typed(rig, "7") == []
+        assert not rig.run_until(lambda: rig.wiegand.is_green, 2000)
         rig.wiegand.swapped = False
         assert through(rig, ALICE_FRAME) + typed(rig, "*5") == [ALICE_FRAME, "1010", "0101"]
 
@@ -149,6 +165,13 @@ def test_after_a_lost_key_the_rest_of_that_pin_is_not_sent():
     with converter() as rig:
         assert through(rig, "0001", "001", "0011", "1011") == ["0001"]
         assert typed(rig, "*7") == ["1010", "0111"]
+
+
+@pytest.mark.parametrize("first", [["0001"], []])
+def test_keys_that_have_run_together_spoil_the_pin(first):
+    with converter(keypad_mode="pin", pin_facility=9) as rig:
+        assert through(rig, *first, "".join(KEYS_8_BIT[:3])) + typed(rig, "5#") == []
+        assert typed(rig, "5#") == [h10301(9, 5)]
 
 
 def test_a_list_admits_only_the_very_facility_and_card():
