@@ -73,6 +73,16 @@ def test_one_showing_is_one_row_before_and_after_the_log_is_read(watch):
     assert next(csv.DictReader(as_csv(joined).splitlines()))["name"] == "'=Ada"
 
 
+def test_a_tag_has_no_row_until_it_is_known_what_became_of_it(watch):
+    door = watch()
+    door.rig.present(BOB), door.client.ask("status")
+    seen, denied, *_ = door.formatter.events()
+    door.activity.feed(seen)
+    assert door.activity.rows() == []
+    door.activity.feed(denied)
+    assert [row.result for row in door.activity.rows()] == ["not_listed"]
+
+
 def test_an_entry_that_is_read_before_its_events_is_still_one_row(watch):
     door = watch(send_denied=True)
     door.rig.present(BOB)

@@ -57,7 +57,7 @@ class Activity:
         self._recent: list[Row] = []  # The last read found these to be new.
         self._start: Row | None = None
         self._listed: set[str] = set()
-        self._has_list, self._has_log = False, True
+        self._has_log = True
 
     def feed(self, event: Event) -> None:
         """Take an event from `EventFormatter.events`."""
@@ -109,7 +109,9 @@ class Activity:
                     row = _joined(row, live)
                 dated.append((row.time or row.before or datetime.now().astimezone(), row))
             dated = _with_starts(dated, self._start, self._live)
-            others = [(live.time, live.row) for live in self._live if live.row.id not in shown]
+            # A tag's row waits until an event or its entry has said what became of it.
+            rest = [live for live in self._live if live.row.result and live.row.id not in shown]
+            others = [(live.time, live.row) for live in rest]
             ordered = sorted(dated + others, key=lambda pair: pair[0])
             return [replace(row, listed=row.tag in self._listed) for _, row in reversed(ordered)]
 
@@ -123,16 +125,15 @@ class Activity:
         live = next((live for live in reversed(self._live) if live.row.tag == tag), None)
         is_over = live and reason in _DROPPED and (live.row.frames or live.row.result in _DROPPED)
         if kind == "tag" or not live or is_over or time - live.time > _SAME_SHOWING:
-            result = reason or ("admitted" if self._has_list else "accepted")
             name, card = event.get("name", ""), event.get("shown", "")
-            live = self._add(Row("", "tag", result, tag=tag, name=name, card=card), time)
+            live = self._add(Row("", "tag", reason, tag=tag, name=name, card=card), time)
             # The log may have been read before this event was.
             self._claim(live, [r for r in self._recent if _is_near(r, time)])
         row = live.row
         if kind == "frame":
-            row = replace(row, frames=(*row.frames, event["bits"]))
+            row = replace(row, frames=(*row.frames, event["bits"]), result=row.result or "accepted")
         elif kind == "relay":
-            row = replace(row, relay_ms=event["ms"])
+            row = replace(row, relay_ms=event["ms"], result="admitted")
         elif kind == "unconfirmed":
             row = replace(row, detail="It was sent, but may not have arrived.")
         elif kind == "denial":
@@ -151,12 +152,15 @@ class Activity:
             live.is_settled = True
             if live.row.tag:
                 self._claim(live, self._recent + new)
+                # If the bridge saves nothing, this row will outlast its entry.
+                results = [row.result for row in book.rows if row.id in live.entries]
+                if results and live.decisions == 1:
+                    live.row = replace(live.row, result=results[0])
                 is_counted = not live.entries and any(_counts(r, live) for r in book.rows)
                 if is_counted and live in self._live:
                     self._live.remove(live)
         self._logged, self._recent = book.rows, new
-        self.state, self._has_list = book.state, book.status.get("listed") is not None
-        self._has_log = True
+        self.state, self._has_log = book.state, True
         self._start = Row("", "event", "start", time=local_time(book.started))
 
     def _claim(self, live: _Live, candidates: list[Row]) -> None:
