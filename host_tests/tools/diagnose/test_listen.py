@@ -111,7 +111,7 @@ def test_it_can_be_tried_on_the_simulator():
 
 def test_each_format_that_fits_is_offered_with_the_number_that_it_gives(listen):
     out = listen("--count", 1, act=lambda reader: reader.send(ALICE_FRAME)).out
-    assert "3 formats fit this card" in out and "More cards" not in out
+    assert "3 formats would accept this card" in out and "More cards" not in out
     for number, name in (("83,39604", "h10301"), ("1337,2740", "ind26"), ("5479092", "rwd26")):
         assert f"  {number:9}  rwdbridge config set input=wiegand input_format={name} --port" in out
 

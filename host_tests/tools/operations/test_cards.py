@@ -85,6 +85,12 @@ def test_a_short_entry_from_an_older_list_stands_for_one_facility(converter, way
     assert not passes(door, h10306(83, 39604))
 
 
+@each_way
+def test_a_card_can_be_removed_by_a_short_id(converter, way):
+    door = converter(way=way, people={bytes.fromhex("00539AB4"): Member()})
+    assert "Removed 83,39604" in door("allow", "remove", "0x539AB4").out
+
+
 def test_an_entry_that_is_no_card_is_reported_and_can_be_removed(converter):
     door = converter(people={bytes.fromhex("2C07539AB4"): Member("Ann")})
     doctor = door("doctor")
@@ -111,3 +117,20 @@ def test_removing_without_a_list_names_the_cure(converter):
     assert converter()("allow", "remove", "--unlisted", "1,2").refused(
         "no allow list", "allow send"
     )
+
+
+def test_monitor_names_cards_and_explains_refusals_but_shows_no_key(converter):
+    door = converter("h10306", people={bytes.fromhex("539AB4"): Member("Ann")})
+    reader, keys = door.rig.wiegand, ["01011010", "10000111"]
+
+    def act():
+        for frame in (*keys, h10306(83, 39604), h10306(339, 39604), h10301(1, 2)):
+            reader.send(frame, gap_us=500_000)
+
+    door.rig.engine.clock.after(2_000_000, act)
+    out = door("monitor", "--count", 5).out
+    assert door.rig.frames[:2] == keys and set(keys).isdisjoint(out.split())
+    assert "83,39604  (Ann)" in out and "339,39604\n" in out and "339,39604  (Ann)" not in out
+    assert "26 bits had a length that suits neither h10306" in out and "rwdbridge listen" in out
+    log = door("log").out
+    assert "83,39604   Ann" in log and log.count("Ann") == 1

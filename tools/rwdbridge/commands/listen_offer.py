@@ -49,8 +49,8 @@ class Offer:
             yield f"One format fits {cards}. To take cards from this reader, run:"
         else:
             yield (
-                f"{len(candidates)} formats fit {cards}, and give this one different numbers. To "
-                "take cards from this reader, run the line with the number on the card's label:"
+                f"As an input, {len(candidates)} formats would accept {cards}, and their numbers "
+                "differ. To take cards from this reader, run the line with the card's own number:"
             )
         rows = [
             (

@@ -1,4 +1,9 @@
-"""Traces of a module's UART and CTS: measures their timing, and saves and loads them as JSON."""
+"""Traces of a module's UART and CTS: measures their timing, and saves and loads them as JSON.
+
+A file has `format`, `version` 1 and `traces`. Each trace is a list of [ms, kind, value], where kind
+is `cts` with the pin's level, `tx` with a byte to the module, or `rx` with a byte from it. The
+tests replay every file in host_tests/recordings/.
+"""
 
 import json
 from collections import Counter

@@ -67,6 +67,8 @@ class Editor:
 
     def with_tag(self, tag: bytes) -> People:
         """Return the entries that admit this tag. A short number also finds IDs that end in it."""
+        if self.cards:
+            tag = self.cards.card_for(tag) or tag
         if self._board_edits:
             ends = tag if len(tag) <= _SHORT_ENTRY_BYTES else b""
             found = self._who(tags=[tag.hex()], ends="" if self.cards else ends.hex())
