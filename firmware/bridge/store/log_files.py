@@ -118,17 +118,19 @@ class LogFiles:
             self.damaged.add(target)
 
     def _check(self, name: str) -> tuple[int, bytes]:
-        """Note whether a file is damaged. Returns its size, and its last chunk or other bytes."""
-        size, data = 0, b""
+        """Note whether a file is damaged. Returns its size, and its end, which is all of a tail."""
         try:
             with open(self._root + name, "rb") as file:
                 while head := file.read(HEAD_BYTES):
-                    data = head + file.read(min(chunk_bytes(head) - HEAD_BYTES, _MOST_READ_BYTES))
-                    size += len(data)
-                    if not is_whole(data):
+                    rest = file.read(min(chunk_bytes(head) - HEAD_BYTES, _MOST_READ_BYTES))
+                    if not is_whole(head + rest):
                         self.damaged.add(name)
+                        break
+                size = file.seek(0, 2)
+                file.seek(max(size - _MOST_READ_BYTES, 0))
+                return size, file.read(_MOST_READ_BYTES)
         except OSError as error:
-            if error.errno != errno.ENOENT:
-                self.damaged.add(name)
-                size = _FULL_FILE_BYTES  # Nothing can be appended to it, so it is set aside.
-        return size, data
+            if error.errno == errno.ENOENT:
+                return 0, b""
+            self.damaged.add(name)
+            return _FULL_FILE_BYTES, b""  # Nothing can be appended to it, so it is set aside.

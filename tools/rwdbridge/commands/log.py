@@ -76,6 +76,8 @@ def _footnote(book: Logbook) -> str:
         lines.append("The board has no calendar, so it cannot tell how long the power was off.")
     if any(row.is_summary for row in book.rows):
         lines.append("In a flood of refusals, PINs or overrides, the log only counts them.")
-    if book.state in logbook.NOTES:
+    if "log" not in book.status:
+        lines.append("A power cut empties this firmware's log. `rwdbridge flash` updates it.")
+    elif book.state in logbook.NOTES:
         lines.append(logbook.NOTES[book.state])
     return "\n".join(lines)

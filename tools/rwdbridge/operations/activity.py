@@ -57,14 +57,14 @@ class Activity:
         self._recent: list[Row] = []  # The last read found these to be new.
         self._start: Row | None = None
         self._listed: set[str] = set()
-        self._has_log = True
+        self._has_log, self._has_new_list = True, False
 
     def feed(self, event: Event) -> None:
         """Take an event from `EventFormatter.events`."""
         kind, time = event["event"], datetime.fromisoformat(event["time"])
         with self._lock:
             if kind in ("ready", "start"):
-                self._directory = None  # The list may have changed.
+                self._has_new_list = True
             if kind in _IGNORED or (kind == "frame" and event.get("kind") == "alive"):
                 return
             if event.get("tag"):
@@ -79,9 +79,9 @@ class Activity:
             with self._lock:
                 waiting = [(live, live.row) for live in self._live if not live.is_settled]
                 tags = {live.row.tag for live in self._live}
-                if not self._directory or client is not self._client:
-                    self._directory, self._client = Directory(client), client
-                directory = self._directory
+                if self._has_new_list or client is not self._client:
+                    self._directory, self._client, self._has_new_list = None, client, False
+            directory = self._directory = self._directory or Directory(client)
             try:
                 self._book.read(client, directory)
             except UserError as error:
