@@ -1,5 +1,6 @@
 """The page's server on a simulated bridge, and one headless Chromium for all the tests."""
 
+import base64
 import http.client
 import json
 import shutil
@@ -12,7 +13,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from rwdbridge.config import Config
 from rwdbridge.people import listfile
-from rwdbridge.sim.rig import Rig
+from rwdbridge.sim import scene
 from rwdbridge.sim.serve import Stream
 from rwdbridge.transport import discover
 from rwdbridge.transport.client import Client
@@ -34,7 +35,7 @@ class Cable(Stream):
 
 
 class Site(Server):
-    """With what a test needs to call it, and to look behind it."""
+    """The page's server, with methods that call its routes and read the simulated board's files."""
 
     def __init__(self, rig, cable, connection):
         self.api = Api(connection)
@@ -61,6 +62,22 @@ class Site(Server):
     def run(self, route, /, **body):
         started = self.post(route, **body)
         return self.finish(started) if "job" in started else started
+
+    def show(self, tag):
+        """Show a tag, and wait for its row of the activity."""
+        before = {row["id"] for row in self.visits}
+        assert self.post("show", tag=tag) == {}
+        self.until(lambda: self.visits and self.visits[0]["id"] not in before)
+        # The listener keeps the bridge until it has read the row's entry in the log.
+        with self.connection.client():
+            return self.visits[0]
+
+    def upload(self, data):
+        return self.post("upload", offset=0, data=base64.b64encode(data).decode())["upload"]
+
+    @property
+    def visits(self):
+        return [row for row in self.post("activity")["rows"] if row["tag"]]
 
     def question(self):
         return self.until(lambda: (self.post("live", after=0)["work"] or {}).get("question"))
@@ -90,9 +107,10 @@ def serve():
     """`changed` replaces files on the board."""
     with ExitStack() as stack:
 
-        def serve(people=None, changed=None, **settings):
+        def serve(people=None, changed=None, keys=None, **settings):
             allow = None if people is None else listfile.pack(people)
-            rig = stack.enter_context(Rig("host", Config(settings), allow=allow, changed=changed))
+            rig = scene.default_rig(Config(settings), allow=allow, changed=changed, keys=keys)
+            stack.enter_context(rig)
             cable = Cable(rig.boot())
             connection = Connection(lambda: Client("rig", stream=cable), rig)
             stack.callback(connection.close)
@@ -117,7 +135,8 @@ def browser():
 
 @pytest.fixture
 def visit(browser, serve):
-    """Opens a part of a site's page. A script's error or a foreign request fails the test."""
+    """Opens a view of a site's page, or with None the one that the page chooses. A script's error
+    or a foreign request fails the test."""
     trouble = []
     with browser.new_context(viewport={"width": 1000, "height": 800}) as context:
         context.set_default_timeout(PATIENCE_S * 1000)
@@ -127,7 +146,8 @@ def visit(browser, serve):
             page.on("pageerror", trouble.append)
             page.on("request", lambda r: r.url.startswith(site.origin) or trouble.append(r.url))
             page.goto(site.url)
-            page.get_by_role("button", name=part, exact=True).click()
+            if part:
+                page.locator("nav").get_by_role("button", name=part).click()
             expect(page.locator("#state")).not_to_have_text("Connecting…")
             return page
 

@@ -1,6 +1,7 @@
 """The settings form: its labels, what applies, what is wrong, and what a save keeps."""
 
 import json
+import re
 
 import pytest
 
@@ -8,6 +9,7 @@ from bridge.console import log
 from bridge.settings import pins
 from bridge.settings.schema import SETTINGS
 from rwdbridge import assignments
+from rwdbridge.diagnose import doctor
 from rwdbridge.transport import discover
 from rwdbridge.ui import draft, form, labels, wording
 from support import ADATIS, ALICE
@@ -47,6 +49,45 @@ def test_a_setting_is_shown_only_when_it_applies(name, switch):
     assert name in review()["hidden"] and name not in review(**switch)["hidden"]
 
 
+@pytest.mark.parametrize("reader", ["rdm6300", "id12", "wiegand"])
+def test_a_reader_is_offered_no_setting_that_its_check_refuses(reader):
+    """The board's own check is the judge. The page must hide and clear just what that refuses."""
+    changed = {
+        **{"tag_type": "hitag2", "polling_ms": "0", "confirm_reads": "3", "repeat_ms": "5"},
+        **{"credential": "page", "credential_page": "5", "mifare_key": "1", "id_bytes": "1"},
+        **{"mifare_key_type": "b", "byte_order": "reverse_bytes", "facility": "1"},
+    }
+    hidden = review(input=reader)["hidden"]
+    for name, text in changed.items():
+        found = review(input=reader, **{name: text})
+        assert (name in found["errors"]) == (name in hidden) == (name in found["unsuited"]), name
+
+
+@pytest.mark.parametrize(
+    ("reader", "lines"),
+    [("microrwd", {"tx", "rx", "cts"}), ("id12", {"tx", "rx"}), ("wiegand", {"in_d0", "in_d1"})],
+)
+def test_a_reader_has_only_its_own_pins(reader, lines):
+    shown = {row["line"] for row in review(input=reader)["pins"]}
+    assert shown & {"tx", "rx", "cts", "in_d0", "in_d1"} == lines
+
+
+@pytest.mark.parametrize(
+    ("typed", "ms"), [("3", 3000), ("2.5", 2500), ("0,25", 250), (".5", 500), ("10 s", 10_000)]
+)
+def test_a_time_that_is_typed_in_seconds_is_stored_in_milliseconds(typed, ms):
+    assert form.from_form({"relay_s": typed, "repeat_s": typed}) == {
+        "relay_ms": ms,
+        "repeat_ms": ms,
+    }
+
+
+def test_a_stored_time_is_shown_in_seconds_and_saved_unchanged():
+    stored = {"relay_ms": 3, "repeat_ms": 60_000}
+    shown = form.with_seconds(form.to_form(stored))
+    assert shown == {"relay_s": "0.003", "repeat_s": "60"} and form.from_form(shown) == stored
+
+
 def test_a_signed_number_has_no_byte_order():
     reordering = {"byte_order", "id_bytes"}
     assert reordering <= set(review(credential="signed")["hidden"])
@@ -77,6 +118,9 @@ def test_only_the_lines_in_use_are_shown():
         ({"alive_frame": "12"}, "alive_frame", "0 or 1"),
         ({"interval_us": "9000", "frame_gap_ms": "10"}, "frame_gap_ms", "four intervals"),
         ({"relay_ms": "500"}, "relay_ms", "under People"),
+        ({"repeat_s": "3000"}, "repeat_ms", "seconds from 0 to 60."),
+        ({"repeat_s": "0.0005"}, "repeat_ms", "seconds from 0 to 60."),
+        ({"name": "n" * 41}, "name", "up to 40 characters"),
         ({"pin_digits": "4"}, "pin_digits", "“How keys are sent”"),
         ({"pins.red.gpio": "6"}, "pins.red", "“Wiegand D0” and “Red LED” are both on GP6"),
         ({"pins.tx.gpio": "null"}, "pins.tx", "needs a GPIO"),
@@ -129,6 +173,26 @@ def test_the_page_speaks_of_no_option_and_no_key_of_config_json():
     said = [field["hint"] for field in form.fields()] + list(wording.CURES.values())
     said += review(keypad="3x4", keypad_mode="pin", relay_ms="9", has_list=True)["warnings"]
     assert [text for text in said if "--" in text or "_" in text] == []
+
+
+@pytest.mark.parametrize("reader", ["microrwd", "rdm6300", "id12", "wiegand"])
+def test_no_fault_is_told_with_an_option_or_a_key_of_config_json(serve, reader):
+    site = serve(input=reader)
+    faults = ["settings", "allow_list", "site_key", "keypad", "memory", "no_reader", "stuck_d0"]
+    trouble = {"faults": faults, "hold": True, "listed": 0, "ready": True, "unconfirmed": 3}
+    trouble |= {"rejected": {"length": 9, "parity": 9, "key": 9}, "blanks": 1, "errors": 9}
+    site.until(lambda: site.connection.status["ready"])
+    found = list(map(wording.of_finding, doctor.examine(site.connection.status | trouble)))
+    said = " ".join(f"{one['words']} {one['advice']}" for one in found)
+    assert len(found) > len(faults) and re.findall(r"--\w+|`rwdbridge \w+", said) == []
+    assert {*re.findall(r"\w+_\w+", said)}.isdisjoint([*labels.SETTINGS, *labels.LINES])
+
+
+def test_a_message_calls_a_setting_by_its_label_but_leaves_the_users_text_alone():
+    said = 'Set tag_type and in_d0. "tag_type" is in tag_type.csv, `rwdbridge x tag_type=1`.'
+    assert wording.plain(said) == said.replace(
+        "tag_type and in_d0", "“Tag type” and “From the reader's D0”"
+    )
 
 
 @pytest.mark.parametrize("runtime", ["host", "circuitpython"])

@@ -27,7 +27,9 @@ def test_it_says_why_there_are_no_cards_and_pairs_and_unpairs(serve, visit):
     card = card_of(page)
     expect(card).to_contain_text("asks for the public default key")
     expect(card).to_contain_text("switch off “Require Secure Channel”")
-    expect(page.get_by_text("asks for the public default key")).to_have_count(1)
+    expect(
+        page.get_by_text("asks for the public default key").locator("visible=true")
+    ).to_have_count(1)
     audit(page, "osdp")
 
     button(card, "Open pairing").click()

@@ -31,6 +31,19 @@ def sees(page, text):
     expect(page.get_by_text(text).locator("visible=true").first).to_be_visible()
 
 
+def go(page, view):
+    page.locator("nav").get_by_role("button", name=view).click()
+
+
+def unfold(page, *groups):
+    for group in groups:
+        page.locator(".fold").get_by_role("heading", name=group, exact=True).click()
+
+
+def choose(page, label, name, data):
+    field(page, label).set_input_files({"name": name, "mimeType": "text/plain", "buffer": data})
+
+
 def rows(page, table):
     return page.get_by_role("table", name=table).locator("tbody tr")
 
@@ -69,9 +82,10 @@ def press(page, name):
 
 def test_set_up_from_start_to_end_by_keyboard(serve, visit):
     site = serve()
-    page = visit(site)
+    page = visit(site, None)
     sees(page, "This is a simulated bridge")
     press(page, "Next")
+    page.keyboard.press("Tab")
     page.keyboard.press("Tab")
     page.keyboard.type("EM")
     press(page, "Save and go on")
@@ -99,7 +113,7 @@ def test_set_up_from_start_to_end_by_keyboard(serve, visit):
     expect(rows(page, "checks").filter(has_text="2C07539AB4")).to_contain_text("pass")
     audit(page, "selftest")
     site.rig.module.distort = lambda command, reply: b""
-    press(page, "Find the board")
+    press(page, "Choose the reader")
     sees(page, "TX and RX swapped")
 
 
@@ -118,8 +132,8 @@ def test_a_board_is_offered_flashed_and_sent_a_card(serve, visit, attached, tmp_
         button(page, "Flash it").click()
         sees(page, "Flashed. The bridge answers")
         assert b"Supervisor" in (tmp_path / "code.py").read_bytes()
-        expect(page.locator("#state")).to_have_text(f"Connected: {port}")
-        expect(page.locator("#simulated")).to_be_hidden()
+        sees(page, f"{port}, in use")
+        expect(page.locator("#simulated")).to_be_visible()
         page.get_by_role("heading", name="Send a test card").click()
         button(page, "Send the card").click()
         button(page, "It logged nothing").click()
@@ -131,6 +145,10 @@ def test_a_board_is_offered_flashed_and_sent_a_card(serve, visit, attached, tmp_
 def test_people_are_found_added_renamed_removed_and_brought_back(serve, visit):
     site = serve(PEOPLE)
     page = visit(site, "People")
+    for opener in ("Add a person", "Rename Alice Example (2C07539AB4)", "Import a file"):
+        button(page, opener).click()
+        page.keyboard.press("Escape")
+        expect(button(page, opener)).to_be_focused()
     field(page, "Search").fill("zoe 4711")
     expect(rows(page, "People")).to_have_text([re.compile("Zoë")])
     button(page, "Remove Zoë Sample (0100120D80)").click()
@@ -148,6 +166,10 @@ def test_people_are_found_added_renamed_removed_and_brought_back(serve, visit):
     audit(page, "add")
     field(page, "Tags are written as").select_option("printed")
     button(page, "Add").click()
+    sees(page, "is on the list")
+    field(page, "Search").fill("2C07539AB5")
+    expect(rows(page, "People")).to_have_text([re.compile("0122919605")])
+    field(page, "Search").fill("")
     button(page, "Rename Alice Example (2C07539AB4)").click()
     page.keyboard.type("Front desk\n")
     expect(button(page, "Rename Front desk (2C07539AB4)")).to_be_focused()
@@ -159,7 +181,8 @@ def test_a_long_import_is_previewed_and_keeps_few_rows_in_the_document(serve, vi
     site = serve(PEOPLE)
     page = visit(site, "People")
     lines = ["Name,Tag,Status", "Old Member,2C07539AB4,expired"]
-    lines += [f",0x2D0000{number:04X},active" for number in range(1, 3001)]  # in two pieces
+    # A file of this length is uploaded in two pieces.
+    lines += [f",0x2D0000{number:04X},active" for number in range(1, 3001)]
     button(page, "Import a file").click()
     chosen = {"name": "list.csv", "mimeType": "text/csv", "buffer": "\n".join(lines).encode()}
     field(page, "File").set_input_files(chosen)
@@ -181,26 +204,36 @@ def test_a_long_import_is_previewed_and_keeps_few_rows_in_the_document(serve, vi
     expect(rows(page, "People")).to_have_count(1)
 
 
-def test_a_tag_is_added_from_its_own_line_which_stays_under_the_pointer(serve, visit):
-    site = serve({ALICE.uid: PEOPLE[ALICE.uid]})
-    page = visit(site, "Activity")
-    site.post("show", tag="0100120D80")
-    add = page.get_by_role("log").get_by_role("button", name="Add 0100120D80")
+def test_a_door_opens_on_its_overview_and_a_tag_is_added_from_its_row(serve, visit):
+    site = serve({ALICE.uid: PEOPLE[ALICE.uid]}, name=MARKUP)
+    page = visit(site, None)
+    expect(page.get_by_role("heading", name=MARKUP)).to_have_count(2)
+    expect(page).to_have_title(f"{MARKUP} · Overview · rwdbridge")
+    site.show("0100120D80")
+    add = button(page, "Add 0100120D80")
     add.hover()
     place = add.bounding_box()
-    site.post("show", tag="2C07539AB4")
-    site.until(lambda: len(site.rig.frames))
-    sees(page, "Paused under the pointer")
+    site.show("2C07539AB4")
+    expect(page.locator(".tile").first).to_contain_text("Alice Example")
     assert add.bounding_box() == place
     add.click()
     field(page, "Name").fill("Bob Example")
     page.keyboard.press("Enter")
     sees(page, "Bob Example (0100120D80) is on the list")
     assert site.people[BOB.uid] == Member("Bob Example")
-    button(page, "Read the log again").click()
-    lines = [r"^\d{4}-\d\d-\d\d \d\d:.*Alice Example.*Admitted", "Bob Example.*not on the list"]
-    expect(rows(page, "The bridge's log")).to_have_text(list(map(re.compile, lines)))
+    expect(add).to_have_count(0)
+    audit(page, "overview")
+    go(page, "Activity")
+    field(page, "Search").fill("083,39604")
+    expect(rows(page, "Activity")).to_have_text([re.compile("Alice Example.*Admitted.*Today")])
+    assert "Alice Example" in downloaded(page, "Export all")
     audit(page, "activity")
+    go(page, "Settings")
+    field(page, "Relay time (seconds)").fill("3")
+    button(page, "Review and save").click()
+    button(page, "Save to the bridge").click()
+    site.until(lambda: site.settings.get("relay_ms") == 3000)
+    expect(page.locator("img, #x")).to_have_count(0)
 
 
 def test_settings_are_checked_reviewed_and_guarded(serve, visit):
@@ -208,6 +241,9 @@ def test_settings_are_checked_reviewed_and_guarded(serve, visit):
     page = visit(site, "Settings")
     expect(field(page, "Keypad address")).to_have_count(0)
     pulse = field(page, "Pulse length (µs)")
+    expect(pulse).to_have_count(0)
+    assert page.evaluate("document.documentElement.scrollHeight") < 1400
+    unfold(page, "Link to the controller", "Board and pins")
     pulse.fill("5")
     field(page, "GPIO of Red LED").select_option("6")
     sees(page, "2 mistakes")
@@ -226,13 +262,16 @@ def test_settings_are_checked_reviewed_and_guarded(serve, visit):
     button(page, "Save to the bridge").click()
     expect(button(page, "Close")).to_be_focused()
     assert site.settings == {"keypad_address": 39, "pulse_us": 60, "pins": {"red": 20}}
-    page.reload()  # With nothing unsaved, the browser does not ask.
+    # With nothing unsaved, the browser does not ask before it reloads.
+    page.reload()
+    unfold(page, "Link to the controller")
     expect(pulse).to_have_value("60")
 
 
 def test_a_weakening_is_asked_about_and_enter_does_not_agree(serve, visit):
     site = serve()
     page = visit(site, "Settings")
+    unfold(page, "Tags")
     field(page, "Reads that must agree").fill("1")
     button(page, "Review and save").click()
     sees(page, "This makes the door less safe.")
@@ -259,24 +298,29 @@ def test_a_template_as_it_is_typed(serve, visit):
     frame = page.get_by_role("img", name="00101101011001000100001101")
     expect(frame.locator(".role-covered")).to_have_count(24)
     expect(frame.locator("svg")).to_have_count(2)
+    page.get_by_text("Files for other boards").click()
     assert json.loads(downloaded(page, "Download config.json")) == ADATIS
 
 
 def test_a_halted_bridge_is_mended_and_its_files_text_stays_text(serve, visit):
     site = serve(changed={"config.json": json.dumps({MARKUP: 1, "oem": None}).encode()})
-    page = visit(site, "Settings")
+    page = visit(site, None)
     expect(page.locator("#state")).to_contain_text("Halted")
+    audit(page, "halted")
+    button(page, "Open Settings").click()
     expect(field(page, MARKUP)).to_have_value("1")
     expect(page.locator("img, #x")).to_have_count(0)
     button(page, "Remove it").click()
     button(page, "Review and save").click()
     button(page, "Save to the bridge").click()
-    expect(page.locator("#state")).to_have_text("Simulated bridge")
+    expect(page.locator("#state")).to_have_text("Working")
 
 
 def test_the_bridge_goes_away_and_comes_back(serve, visit):
     site = serve(facility=9)
     page = visit(site, "Settings")
+    unfold(page, "Door")
+    page.get_by_text("Files for other boards").click()
     field(page, "Beep length (ms)").fill("0")
     site.cable.is_out = True
     expect(page.get_by_role("alert")).to_contain_text("The bridge has gone away")
@@ -293,6 +337,7 @@ def test_the_bridge_goes_away_and_comes_back(serve, visit):
 
 def test_a_printed_number_that_is_tried_as_an_id_is_pointed_out(serve, visit):
     page = visit(serve(), "Settings")
+    unfold(page, "Card format")
     field(page, "Try it with this tag").fill("0002821060")
     sees(page, "For that tag, type 0002821060 043,03012.")
     audit(page, "either")

@@ -36,6 +36,18 @@ def test_a_row_has_only_the_numbers_that_can_be_known(serve):
     }
 
 
+def test_a_wiegand_readers_cards_are_listed_by_facility_and_card(serve):
+    listed = dict.fromkeys([ALICE.uid, bytes.fromhex("012C0001")], Member())
+    site = serve(listed, input="wiegand", input_format="h10306")
+    site.post("add", tag="83,39604")
+    assert {row["number"]: row["sent"] or row["problem"] for row in site.run("people")["rows"]} == {
+        "83,39604": "facility 83, card 39604",
+        "300,1": "Nothing: it does not fit the format",
+        "0x2C07539AB4": "Nothing: the reader has no such card",
+    }
+    assert "83,39604" in site.run("export")["text"]
+
+
 def test_no_list_and_a_damaged_one_are_told_apart_and_an_import_mends_it(serve):
     assert serve().run("people") == {"rows": None}
     site = serve(changed={"allow.bin": listfile.pack(PEOPLE)[:-1]})

@@ -5,6 +5,7 @@ import json
 import re
 import subprocess
 import sys
+import time
 from contextlib import closing
 from types import SimpleNamespace
 
@@ -19,7 +20,8 @@ from rwdbridge.ui.server import Server
 from support import only, served
 
 NO_ARGUMENTS = {"start", "boards", "people", "export", "log"}
-NO_ARGUMENTS |= {"osdp_unpair", "osdp_forget", "osdp_listen"}
+NO_ARGUMENTS |= {"osdp_unpair", "osdp_forget", "osdp_listen", "reader_format", "backup"}
+NO_ARGUMENTS |= {"activity", "recent", "activity_export", "key_new", "register"}
 
 
 @pytest.fixture
@@ -78,9 +80,12 @@ def test_the_command_prints_its_address_and_serves_the_bridge_on_its_port():
                 found = re.search(r"http://127\.0\.0\.1:(\d+)/#(\S+)", ui.stdout.readline())
                 server = SimpleNamespace(server_port=int(found[1]), token=found[2])
                 start = json.loads(post(server, "start")[1])
+                while not (live := json.loads(post(server, "live", '{"after": 0}')[1]))["status"]:
+                    time.sleep(0.05)
             finally:
                 ui.terminate()
     assert start["form"] == {"facility": "9"} and not start["simulated"]
+    assert live["on_simulator"]
 
 
 @only("micropython")

@@ -10,13 +10,13 @@ from ..config import Config
 from ..errors import UserError
 from ..importer.source import Source
 from ..sim import scene
-from ..sim.rig import Rig
 from ..sim.serve import Stream
 from ..transport import discover
 from ..transport.client import Client
 from ..ui.api import Api
 from ..ui.connection import Connection, to_board
 from ..ui.server import Server
+from ..ui.signing import DEFAULT_REGISTER
 from . import options
 
 
@@ -30,6 +30,13 @@ from . import options
 @options.config
 @options.allow_list
 @options.key_files
+@click.option(
+    "--register",
+    type=click.Path(dir_okay=False, path_type=Path),
+    default=DEFAULT_REGISTER,
+    show_default=True,
+    help="Add a row to this CSV file for each tag that is enrolled on the page.",
+)
 @click.option(
     "--listen",
     type=click.IntRange(0, 65535),
@@ -45,11 +52,12 @@ def ui(
     config_file: Path | None,
     source: Source | None,
     keys: dict[str, bytes],
+    register: Path,
     listen: int,
     no_browser: bool,
     as_json: bool,
 ) -> None:
-    """Set up a bridge from a web page, served on this computer only.
+    """Set up and look after a door from a web page, served on this computer only.
 
     --config, --allow and the keys are for the simulated bridge, and cannot go with --port.
     """
@@ -66,11 +74,10 @@ def ui(
             config = Config.load(config_file)
             allow = options.packed(source, config)
             config.require_list(allow is not None)
-            module = scene.module_for(scene.tag_for(scene.demo_tag(config), config), config)
-            rig = stack.enter_context(Rig("host", config, module, allow=allow, keys=keys))
+            rig = stack.enter_context(scene.default_rig(config, allow=allow, keys=keys))
             connection = Connection(lambda: Client("the simulator", stream=Stream(rig)), rig)
         stack.enter_context(closing(connection))
-        server = stack.enter_context(Server(Api(connection), listen))
+        server = stack.enter_context(Server(Api(connection, register), listen))
         output.record(as_json, {"url": server.url}, f"Open {server.url}\nCtrl-C stops.")
         if not port:
             output.note(_simulating())

@@ -9,10 +9,12 @@ from typing import Any
 
 from ..errors import UserError
 from ..operations.events import EventFormatter
+from ..sim.models.tags import Tag
 from ..sim.rig import Rig
 from ..transport import discover
 from ..transport.client import Client, NoAnswerError
 from . import wording
+from .feed import Feed
 
 _STATUS_EVERY_S = 1
 _RETRY_S = 1
@@ -36,6 +38,7 @@ class Connection:
 
     `place` is the port that was last opened. `bridge` goes up when the page switches to another
     board, and `session` at each new connection, so the page knows when to read everything again.
+    `revision` goes up whenever `feed` may have changed.
     """
 
     def __init__(self, connect: Callable[[], Client], rig: Rig | None = None) -> None:
@@ -43,6 +46,10 @@ class Connection:
         self.status: dict[str, Any] | None = None
         self.error: Exception | str = ""
         self.place = ""
+        self.feed = Feed()
+        self.revision = 0
+        self.simulated_tags: dict[tuple[bytes, str], Tag] = {}
+        self._is_served_simulator = False
         self.bridge = 0
         self.session = 0
         self.events: deque[dict[str, Any]] = deque(maxlen=200)
@@ -56,6 +63,11 @@ class Connection:
         self._thread = threading.Thread(target=self._listen, daemon=True)
         self._thread.start()
 
+    @property
+    def is_simulator(self) -> bool:
+        """True for the page's own `rig`, and for a simulator that another program serves."""
+        return self.rig is not None or self._is_served_simulator
+
     @contextmanager
     def client(self) -> Iterator[Client]:
         """Sole use of the bridge, and of the rig, for the length of the block."""
@@ -63,6 +75,7 @@ class Connection:
             if not self._client:
                 self._client = self._connect()
                 self.place, self.session = self._client.port, self.session + 1
+                self.feed.mark_stale()
             try:
                 yield self._client
             except NoAnswerError as error:
@@ -75,7 +88,9 @@ class Connection:
         """Like `client`, but it also refreshes the status when the block ends."""
         with self.client() as client:
             yield client
-            with suppress(UserError):  # CircuitPython may be reloading; the change is made.
+            self.feed.mark_stale()
+            # CircuitPython may be reloading, but the change has been made.
+            with suppress(UserError):
                 self.status = client.ask("status")
 
     @contextmanager
@@ -91,6 +106,7 @@ class Connection:
             with Client(port) as client:
                 self.status, self.error = client.wake(), ""
             self.events.clear()
+            self.feed, self._is_served_simulator = Feed(), bool(client.simulator)
             self.bridge += 1
             self._connect, self.rig, self.place = to_board(port), None, port
 
@@ -122,6 +138,7 @@ class Connection:
         with self.client() as client:
             formatter = self._formatter = self._formatter or EventFormatter(client)
             events = formatter.events()
+            self.feed.take(events)
             for event in events:
                 self._count += 1
                 line = {
@@ -132,3 +149,5 @@ class Connection:
                 self.events.append(line | wording.of_event(event, formatter))
             if events or not self.status or time.monotonic() - self._asked > _STATUS_EVERY_S:
                 self.status, self.error, self._asked = client.ask("status"), "", time.monotonic()
+                self._is_served_simulator = bool(client.simulator)
+                self.revision += self.feed.update(client, self.status)

@@ -12,7 +12,7 @@ from wiegand.layout import Layout
 from ..config import Config, differences
 from ..operations import weakening
 from ..paths import BOARDS
-from . import form, labels, mistakes, wording
+from . import form, labels, mistakes, seconds, simulated, wording
 from .form import DECLARED, Given
 from .work import Json
 
@@ -22,7 +22,8 @@ _LEVELS = {0: "low", 1: "high", None: ""}
 
 def review(typed: form.Form, stored: bytes, has_list: bool) -> Json:
     """`stored` is the bridge's file. A setting that does not apply is hidden but kept, unless the
-    check refuses it, in which case the user must see it."""
+    check refuses it, in which case the user must see it. `unsuited` has those that are refused
+    because the chosen reader has no use for them."""
     try:
         given = form.from_form(typed)
         errors = mistakes.find(given, has_list)
@@ -35,10 +36,12 @@ def review(typed: form.Form, stored: bytes, has_list: bool) -> Json:
     return {
         "errors": errors,
         "hidden": [name for name in idle if name not in errors],
+        "unsuited": [name for name in errors if not labels.suits_reader(name, situation)],
         "hidden_choices": [key for key, rule in labels.CHOICE_RULES.items() if not rule(situation)],
         "warnings": [] if errors else list(map(wording.plain, Config(given).warnings())),
         "risks": [] if errors else _risks(stored, Config(given), has_list),
         "changes": _changes(stored, given),
+        "demo_tag": "" if errors else simulated.demo_text(given),
         "gpios": board["gpios"],
         "pins": [
             _pin_row(line, given, board)
@@ -54,7 +57,8 @@ def _texts(given: Given) -> dict[str, str]:
 
 def _layout(given: Given) -> Layout | None:
     with suppress(ValueError, LookupError, TypeError, AttributeError):
-        if strings := given.get("template"):
+        if _texts(given)["format"] == "template":
+            strings = given["template"]
             return template.parse(strings["data"], strings.get("parity", []))
         return catalogue.find(_texts(given)["format"])
     return None
@@ -87,7 +91,7 @@ def _pin_row(line: str, given: Given, board: Json) -> Json:
 
 def _risks(stored: bytes, new: Config, has_list: bool) -> list[Json]:
     return [
-        risk.as_json() | {"label": _label(risk.field)}
+        risk.as_json() | {"label": _label(risk.field), "text": wording.plain(risk)}
         for risk in weakening.risks(stored or None, new, has_list)
     ]
 
@@ -121,6 +125,8 @@ def in_words(key: str, given: Given) -> str:
         strings = [value.get("data"), *(parity if isinstance(parity, list) else [parity])]
         return " ".join(str(string) for string in strings if string)
     text = form.text_of(value) or _DEFAULTS.get(key, "")
+    if key in seconds.KEYS:
+        return f"{seconds.from_ms(text)} s"
     if text and key in DECLARED:
         text = form.choices(key, *DECLARED[key]).get(text.lower(), text)
     return f"{text} {labels.unit(key)}".strip() if text else "not set"

@@ -1,6 +1,7 @@
 """The settings as a web form has them, all text, and back. Both follow bridge.settings.schema.
 
-A key such as `pins.d0.gpio` changes a part of `pins`, as it does in `config set`.
+A key such as `pins.d0.gpio` changes a part of `pins`, as it does in `config set`. A key such as
+`relay_s` gives a time in seconds.
 """
 
 import json
@@ -11,12 +12,15 @@ from bridge.settings import pins
 from bridge.settings.schema import ANY_FIELD, SETTINGS
 
 from .. import assignments
+from ..config import uses_template
+from ..diagnose.input_finder import usable_layouts
 from ..numbers import frames
 from ..paths import BOARDS
-from . import labels
+from . import labels, seconds
 
 Form = dict[str, Any]
-Given = dict[str, Any]  # This is what a config.json says.
+# What a config.json says.
+Given = dict[str, Any]
 DECLARED = {name: (kind, limits) for name, kind, limits, *_ in SETTINGS}
 _FLAG = {"false": "No", "true": "Yes"}
 
@@ -41,6 +45,18 @@ def _field(name: str, kind: str, limits: Any, default: Any, help_text: str) -> d
         "unit": labels.unit(name),
         "hint": labels.HELP.get(name) or help_text,
         "titles": titles,
+        "is_common": name in labels.COMMON,
+        "in_seconds": _in_seconds(name, limits, default) if name in seconds.KEYS else None,
+    }
+
+
+def _in_seconds(name: str, limits: tuple[int, int], default: int) -> dict[str, str]:
+    """What replaces the field's own facts when the setting is typed in seconds."""
+    return {
+        "key": seconds.KEYS[name],
+        "unit": "seconds",
+        "default": seconds.from_ms(default),
+        "range": " to ".join(map(seconds.from_ms, limits)),
     }
 
 
@@ -49,8 +65,9 @@ def choices(name: str, kind: str, limits: Any) -> dict[str, str]:
     if name == "board":
         names = pins.board_names(str(BOARDS))
         return {board: pins.read_board(str(BOARDS), board)["title"] for board in names}
-    if name in ("format", "pin_format"):
-        titles = {layout.name: f"{layout.name} ({layout.bits} bits)" for layout in frames.layouts()}
+    if name in ("format", "pin_format", "input_format"):
+        layouts = usable_layouts() if name == "input_format" else frames.layouts()
+        titles = {layout.name: f"{layout.name} ({layout.bits} bits)" for layout in layouts}
         return titles | {"template": "A template of your own"}
     if kind == "choice":
         words = labels.CHOICES.get(name, {})
@@ -75,16 +92,28 @@ def to_form(given: dict[str, Any]) -> Form:
     return form | {n: json.dumps(v) for n, v in given.items() if n not in DECLARED and not form[n]}
 
 
+def with_seconds(form: Form) -> Form:
+    """The same form, with each time that people think of in seconds under its other key."""
+    return {
+        seconds.KEYS.get(name, name): seconds.from_ms(text) if name in seconds.KEYS else text
+        for name, text in form.items()
+    }
+
+
 def from_form(form: Form) -> dict[str, Any]:
     """What a config.json would say. A blank is the default, and the check refuses what is wrong."""
     given, parts = {}, []
     for name, value in form.items():
         if name == "template":
-            if str(form.get("format")).strip().lower() == "template":
+            if uses_template(form):
                 given[name] = value
         elif name.startswith("pins."):
             parts.append(f"{name}={value}")
-        elif text := str(value).strip():
+        elif not (text := str(value).strip()):
+            continue
+        elif name in seconds.SETTINGS:
+            given[seconds.SETTINGS[name]] = seconds.to_ms(text)
+        else:
             given[name] = assignments.value_of(name, text)
     return assignments.apply(given, parts)
 

@@ -8,7 +8,7 @@ from ..config import Config
 from ..errors import Note
 from ..numbers import finder, printed, tags
 from ..operations import identifying
-from . import draft, form, labels
+from . import draft, form, labels, wording
 from .work import Json
 
 # The page's own cure for each code of the finder's advice, in place of the command's hint.
@@ -40,7 +40,7 @@ def answers(pairs: list[Any], written: str, saved: form.Form | None = None) -> J
         "wanted": [number for _, number in typed],
         "already": outcome.already and _answer(outcome.already.matches[0], texts),
         "label_pairs": outcome.label and outcome.label.pairs,
-        "warning": outcome.warning,
+        "warning": wording.plain(outcome.warning),
     }
 
 
@@ -52,7 +52,7 @@ def _config(saved: form.Form) -> Config | None:
 
 
 def _in_words(advice: Note) -> str:
-    return f"{advice.cause} {_CURES.get(advice.code, '')}".strip()
+    return f"{wording.with_labels(advice.cause)} {_CURES.get(advice.code, '')}".strip()
 
 
 def _answer(match: Json, typed: list[str]) -> Json:
@@ -69,7 +69,7 @@ def _answer(match: Json, typed: list[str]) -> Json:
         "reason": f"{match['bits']} bits: {match['reason']}",
         "bits": match["bits"],
         "changes": form.changes_for(config),
-        "doubt": match["doubt"],
+        "doubt": match["doubt"] and wording.with_labels(match["doubt"]),
         "notes": [
             f"It fits with {text.strip()} read as {reading['note']}."
             for text, reading in zip(typed, read_as, strict=True)

@@ -1,6 +1,5 @@
 """The page's calls that replace a bridge's list: a file comes in, is previewed, and is sent."""
 
-import base64
 import secrets
 from functools import partial
 from pathlib import Path
@@ -8,7 +7,7 @@ from typing import NamedTuple
 
 from ..config import Config
 from ..errors import UserError
-from ..importer import dates, table
+from ..importer import dates
 from ..importer.source import Source
 from ..operations import sending
 from ..people.members import People
@@ -17,6 +16,7 @@ from ..transport.client import Client
 from . import people, wording
 from .connection import Connection
 from .import_questions import Questions
+from .upload import Upload
 from .work import Job, Json, Work
 
 
@@ -33,27 +33,18 @@ class _Preview(NamedTuple):
 
 
 class ImportCalls:
-    def __init__(self, connection: Connection, work: Work) -> None:
+    def __init__(self, connection: Connection, work: Work, upload: Upload | None = None) -> None:
         self._connection = connection
         self._work = work
-        self._upload, self._data = "", bytearray()
+        self._upload = upload or Upload()
         self._preview: _Preview | None = None
 
     def upload(self, body: Json) -> Json:
-        """A file comes in pieces, so that no request is over the server's limit."""
-        offset, piece = int(body["offset"]), base64.b64decode(body["data"], validate=True)
-        if offset == 0:
-            self._upload, self._data = secrets.token_hex(8), bytearray()
-        elif offset != len(self._file(body)):
-            raise UserError("a piece of the file is missing; choose the file again")
-        if offset + len(piece) > table.MAX_BYTES:
-            raise UserError(f"the file is larger than {table.MAX_BYTES // 1_000_000} MB")
-        self._data += piece
-        return {"upload": self._upload}
+        return self._upload.take(body)
 
     def import_preview(self, body: Json) -> Json:
         """A caller that gives `answers` gets doubts as questions. Any other gets warnings."""
-        source = Source(Path(str(body["name"])), data=bytes(self._file(body)), **_how_to_read(body))
+        source = Source(Path(str(body["name"])), data=self._upload.data(body), **_how_to_read(body))
         chosen = dict(body["answers"]) if "answers" in body else None
         readmit, self._preview = body.get("readmit") is True, None
 
@@ -113,11 +104,6 @@ class ImportCalls:
             return {"rows": people.rows(shown.change.people, config)}
 
         return self._work.start("Sending the list", send)
-
-    def _file(self, body: Json) -> bytearray:
-        if not self._upload or body["upload"] != self._upload:
-            raise UserError("another file has been chosen since; choose this one again")
-        return self._data
 
 
 def _how_to_read(body: Json) -> Json:

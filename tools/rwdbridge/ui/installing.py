@@ -26,8 +26,8 @@ class _PageUser:
         self.is_present = is_present and not connection.rig
 
     def tell(self, text: str) -> None:
-        self._job.step(text)
-        if self._connection.rig and text.startswith("Show a tag"):
+        self._job.step(wording.with_labels(text))
+        if self._connection.rig and text.startswith("Show a "):
             simulated.show(self._connection, None)
 
     def ask(self, question: str) -> bool | None:
@@ -45,7 +45,8 @@ class InstallCalls:
                 board._asdict() | {"in_use": self._connection.place in _ports(board, None)}
                 for board in self._boards()
             ],
-            "problem": "",  # Released programs may read this.
+            # Programs written against 0.2.0 may read this key.
+            "problem": "",
         }
 
     def use(self, body: Json) -> Json:
@@ -63,8 +64,7 @@ class InstallCalls:
 
         def flash(job: Job) -> Json:
             def confirm(warning: str) -> None:
-                if job.ask(warning, "Flash it", "Cancel") != "Flash it":
-                    raise UserError("nothing was changed")
+                job.choose(warning, "Flash it")
 
             order = flashing.Job(
                 config=None,
@@ -74,7 +74,8 @@ class InstallCalls:
                 base=None,
                 wait_s=_START_WAIT_S,
                 confirm=confirm,
-                tell=lambda lines, asks: None,  # Only the firmware changes.
+                # Only the firmware changes, so there are no changes to tell of.
+                tell=lambda lines, asks: None,
                 progress=lambda size: nullcontext(job.step("Writing, and then starting", size)),
             )
             others = {port.place for port in discover.serial_ports()}
@@ -105,7 +106,9 @@ class InstallCalls:
                     client, _PageUser(job, self._connection, is_present), _TAG_WAIT_S
                 )
             checks = [
-                check._asdict() | {"result": check.result.lower(), "cure": wording.cure(check.cure)}
+                check._asdict()
+                | {"result": check.result.lower(), "cure": wording.cure(check.cure)}
+                | {"measured": wording.with_labels(check.measured)}
                 for check in report.checks
             ]
             return {"ok": report.ok, "bridge": report.bridge, "checks": checks}

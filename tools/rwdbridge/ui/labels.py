@@ -25,9 +25,11 @@ Rule = Callable[[Situation], bool]
 
 
 class Label(NamedTuple):
+    """The setting or line applies if all of the `rules` hold."""
+
     group: str
     title: str
-    rules: tuple[Rule, ...] = ()  # The setting applies if all of these hold.
+    rules: tuple[Rule, ...] = ()
 
     def applies(self, situation: Situation) -> bool:
         return all(rule(situation) for rule in self.rules)
@@ -50,9 +52,25 @@ _KEYPAD, _PIN = _is_not("keypad", "off"), _is("keypad_mode", "pin")
 _TAMPER, _RELAY = _is_not("tamper_frame", ""), _is_not("relay_ms", "0")
 _UNSIGNED = _is_not("credential", "signed")
 _MIFARE_PAGE = (_is("credential", "page"), _is("tag_type", "mifare", "auto"))
+_MODULE = _is_not("input", "rdm6300", "id12", "wiegand")
+_GIVES_IDS, _GIVES_FRAMES = _is_not("input", "wiegand"), _is("input", "wiegand")
+_REPEATS = _is_not("input", "id12", "wiegand")
+_OF_READER = (_MODULE, _GIVES_IDS, _GIVES_FRAMES, _REPEATS)
 
-GROUPS = TAGS, FORMAT, CONTROLLER, DOOR, KEYPAD, SIGNALS, BOARD, OTHER = (
+
+def _has_keys(situation: Situation) -> bool:
+    """A Wiegand reader may have a keypad of its own."""
+    return _KEYPAD(situation) or _GIVES_FRAMES(situation)
+
+
+def _has_template(situation: Situation) -> bool:
+    is_for_reader = _GIVES_FRAMES(situation) and _is("input_format", "template")(situation)
+    return is_for_reader or _is("format", "template")(situation)
+
+
+GROUPS = TAGS, SIGNED, FORMAT, CONTROLLER, DOOR, KEYPAD, SIGNALS, BOARD, OTHER = (
     "Tags",
+    "Signed tags",
     "Card format",
     "Link to the controller",
     "Door",
@@ -65,23 +83,25 @@ GROUPS = TAGS, FORMAT, CONTROLLER, DOOR, KEYPAD, SIGNALS, BOARD, OTHER = (
 SETTINGS = {
     "name": Label(DOOR, "Door name"),
     "input": Label(TAGS, "Reader"),
-    "input_format": Label(TAGS, "The reader's format", (_is("input", "wiegand"),)),
-    "tag_type": Label(TAGS, "Tag type"),
-    "credential": Label(TAGS, "The number comes from"),
-    "credential_page": Label(TAGS, "Page that holds the number", (_is_not("credential", "id"),)),
-    "mifare_key": Label(TAGS, "MIFARE key slot", _MIFARE_PAGE),
-    "mifare_key_type": Label(TAGS, "MIFARE key type", _MIFARE_PAGE),
-    "confirm_reads": Label(TAGS, "Reads that must agree"),
-    "polling_ms": Label(TAGS, "Pause between reads"),
-    "repeat_ms": Label(TAGS, "Time before a repeat"),
+    "input_format": Label(TAGS, "The reader's format", (_GIVES_FRAMES,)),
+    "tag_type": Label(TAGS, "Tag type", (_MODULE,)),
+    "confirm_reads": Label(TAGS, "Reads that must agree", (_REPEATS,)),
+    "polling_ms": Label(TAGS, "Pause between reads", (_MODULE,)),
+    "repeat_ms": Label(TAGS, "Time before a repeat", (_GIVES_IDS,)),
+    "credential": Label(SIGNED, "The number comes from", (_MODULE,)),
+    "credential_page": Label(
+        SIGNED, "Page that holds the number", (_MODULE, _is_not("credential", "id"))
+    ),
+    "mifare_key": Label(SIGNED, "MIFARE key slot", (_MODULE, *_MIFARE_PAGE)),
+    "mifare_key_type": Label(SIGNED, "MIFARE key type", (_MODULE, *_MIFARE_PAGE)),
     "format": Label(FORMAT, "Format"),
     "facility": Label(FORMAT, "Fixed facility code", (_has_field("facility"),)),
     "issue": Label(FORMAT, "Issue number", (_has_field("issue"),)),
     "oem": Label(FORMAT, "OEM code", (_has_field("oem"),)),
     "terminal_id": Label(FORMAT, "Terminal ID", (_has_field("terminal_id"),)),
-    "byte_order": Label(FORMAT, "Byte order", (_UNSIGNED,)),
-    "id_bytes": Label(FORMAT, "Bytes of the ID to use", (_UNSIGNED,)),
-    "template": Label(FORMAT, "Template", (_is("format", "template"),)),
+    "byte_order": Label(FORMAT, "Byte order", (_GIVES_IDS, _UNSIGNED)),
+    "id_bytes": Label(FORMAT, "Bytes of the ID to use", (_GIVES_IDS, _UNSIGNED)),
+    "template": Label(FORMAT, "Template", (_has_template,)),
     "output": Label(CONTROLLER, "Output"),
     "pulse_us": Label(CONTROLLER, "Pulse length", (_WIEGAND,)),
     "interval_us": Label(CONTROLLER, "Time between pulses", (_WIEGAND,)),
@@ -93,12 +113,12 @@ SETTINGS = {
     "relay_ms": Label(DOOR, "Relay time", (_WIEGAND,)),
     "send_denied": Label(DOOR, "Send unlisted tags too", (lambda situation: situation.has_list,)),
     "keypad": Label(KEYPAD, "Keypad"),
-    "keypad_mode": Label(KEYPAD, "How keys are sent", (_KEYPAD,)),
+    "keypad_mode": Label(KEYPAD, "How keys are sent", (_has_keys,)),
     "keypad_address": Label(KEYPAD, "Keypad address", (_KEYPAD,)),
-    "pin_timeout_s": Label(KEYPAD, "PIN time-out", (_KEYPAD, _PIN)),
-    "pin_digits": Label(KEYPAD, "PIN length", (_KEYPAD, _PIN)),
-    "pin_format": Label(KEYPAD, "PIN format", (_KEYPAD, _PIN, _WIEGAND)),
-    "pin_facility": Label(KEYPAD, "PIN facility code", (_KEYPAD, _PIN, _WIEGAND)),
+    "pin_timeout_s": Label(KEYPAD, "PIN time-out", (_has_keys, _PIN)),
+    "pin_digits": Label(KEYPAD, "PIN length", (_has_keys, _PIN)),
+    "pin_format": Label(KEYPAD, "PIN format", (_has_keys, _PIN, _WIEGAND)),
+    "pin_facility": Label(KEYPAD, "PIN facility code", (_has_keys, _PIN, _WIEGAND)),
     "tamper_frame": Label(SIGNALS, "Tamper frame", (_WIEGAND,)),
     "tamper_clear_frame": Label(SIGNALS, "Tamper-cleared frame", (_WIEGAND, _TAMPER)),
     "alive_frame": Label(SIGNALS, "Alive frame", (_WIEGAND,)),
@@ -108,12 +128,15 @@ SETTINGS = {
     "version": Label(OTHER, "File version", (lambda situation: False,)),
 }
 
+# Most people change only these. Settings shows them first, and folds the others away.
+COMMON = ("name", "input", "input_format", "tag_type", "format", "facility", "output", "relay_ms")
+
 LINES = {
-    "tx": Label(BOARD, "To the module's RX"),
-    "rx": Label(BOARD, "From the module's TX"),
-    "cts": Label(BOARD, "From the module's CTS"),
-    "in_d0": Label(BOARD, "From the reader's D0", (_is("input", "wiegand"),)),
-    "in_d1": Label(BOARD, "From the reader's D1", (_is("input", "wiegand"),)),
+    "tx": Label(BOARD, "To the reader's RX", (_GIVES_IDS,)),
+    "rx": Label(BOARD, "From the reader's TX", (_GIVES_IDS,)),
+    "cts": Label(BOARD, "From the module's CTS", (_MODULE,)),
+    "in_d0": Label(BOARD, "From the reader's D0", (_GIVES_FRAMES,)),
+    "in_d1": Label(BOARD, "From the reader's D1", (_GIVES_FRAMES,)),
     "d0": Label(BOARD, "Wiegand D0", (_WIEGAND,)),
     "d1": Label(BOARD, "Wiegand D1", (_WIEGAND,)),
     "rs485_tx": Label(BOARD, "RS-485 transmit", (_OSDP,)),
@@ -134,6 +157,12 @@ LINES = {
 
 # A value that is not here is shown as it is.
 CHOICES = {
+    "input": {
+        "microrwd": "MicroRWD module",
+        "rdm6300": "RDM6300, or one like it",
+        "id12": "ID-12LA, or one like it",
+        "wiegand": "A Wiegand reader",
+    },
     "tag_type": {
         "auto": "As the module is set",
         "em4100": "EM4100, the usual 125 kHz fob",
@@ -162,11 +191,17 @@ CHOICE_RULES = {("keypad_mode", "8bit"): _WIEGAND}
 
 # These replace the schema's help where that speaks of config.json and not of the form.
 HELP = {
+    "name": "What people call it, such as Front door.",
+    "input": "What reads the tags, and is wired to the bridge.",
+    "input_format": "The only one that the reader may send.",
+    "output": "The wire to the door controller.",
+    "relay_ms": "How long a listed tag unlocks the door. With 0, there is no relay.",
+    "credential": "A signed number cannot be made without the site key. It needs Hitag tags.",
     "tag_type": "A new QT module reads Hitag 1 until it is told otherwise.",
     "format": "The one that the controller is set for. Most take h10301, of 26 bits.",
     "byte_order": "Some readers send a tag's number backwards.",
     "id_bytes": "Counted from 0, such as 0, 3, 4. Leave it blank for the usual ones.",
-    "facility": "Leave it blank to take it from the tag's own bits. A signed tag keeps its own.",
+    "facility": "Leave it blank to send the tag's own. A signed tag always keeps its own.",
     "alive_frame": "Sent at intervals while the module works.",
     "keypad_mode": "The controller must expect the same.",
     "pin_format": "If PINs do not go in the cards' format.",
@@ -181,6 +216,11 @@ def of_setting(name: str) -> Label:
 
 def of_line(line: str) -> Label:
     return LINES.get(line) or Label(BOARD, line)
+
+
+def suits_reader(name: str, situation: Situation) -> bool:
+    """False for a setting that only another kind of reader has."""
+    return all(rule(situation) for rule in of_setting(name).rules if rule in _OF_READER)
 
 
 def title(field: str) -> str:

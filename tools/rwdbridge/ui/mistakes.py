@@ -6,7 +6,7 @@ from bridge.settings import pins
 from bridge.settings.schema import ANY_FIELD
 
 from ..operations import checking
-from . import form, labels, wording
+from . import form, labels, seconds, wording
 from .form import DECLARED, Given
 
 # For two settings that do not go together. The key is the field and the other setting.
@@ -40,7 +40,10 @@ def _in_words(error: Any) -> str:
     if code == "unknown" and field not in (*DECLARED, *(f"pins.{line}" for line in pins.LINES)):
         return "This version of rwdbridge does not know it. Remove it, or upgrade rwdbridge."
     if code == "value" and field in DECLARED:
-        return _wanted(*DECLARED[field])
+        kind, limits = DECLARED[field]
+        if field in seconds.KEYS:
+            return "Enter a number of seconds from {} to {}.".format(*map(seconds.from_ms, limits))
+        return _wanted(kind, limits)
     if code == "no_gpio":
         return f"“{labels.title(field)}” needs a GPIO."
     if code == "width":
@@ -71,6 +74,8 @@ def _wanted(kind: str, limits: Any) -> str:
         return f"Enter a whole number{span}."
     if kind == "places":
         return "Enter numbers from {} to {}, such as 0, 3, 4.".format(*limits)
+    if kind == "text":
+        return f"Enter up to {limits[1]} characters, on one line."
     if kind == "frame":
         return f"Enter {form.limits_in_words(kind, limits)}."
     return "" if kind == "object" else "Choose one from the list."

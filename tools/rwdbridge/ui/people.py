@@ -3,10 +3,12 @@
 from contextlib import suppress
 from functools import partial
 
+from bridge.store.allow import key_for
+
 from ..config import Config
 from ..errors import UserError
 from ..importer import allowlist
-from ..numbers import frames, tags
+from ..numbers import cards, frames, printed, tags
 from ..numbers.printed import Reading
 from ..operations import editing, list_files
 from ..people import listfile, members
@@ -15,9 +17,12 @@ from ..transport import targets
 from ..transport.client import Client
 from . import form, wording
 from .connection import Connection
+from .feed import config_of as config_of
 from .work import Job, Json, Work
 
 _FETCHING = "From the bridge"
+_ENTRY_WIDTHS = (3, 4, 5, 7)
+_CODE_BYTES = 4
 
 
 class _MustAskError(Exception):
@@ -45,17 +50,30 @@ class PeopleCalls:
     def export(self, body: Json) -> Json:
         def read(job: Job) -> Json:
             with self._connection.client() as client:
-                people = _read(client, job)
+                people, config = _read(client, job), config_of(client)
             if people is None:
                 raise UserError("the bridge has no allow list to export", code="no_list")
-            return {"text": "\n".join(listfile.as_csv(people)) + "\n"}
+            return {"text": "\n".join(listfile.as_csv(people, _cards(config))) + "\n"}
 
         return self._work.start("Exporting the list", read)
+
+    def tag_search(self, body: Json) -> Json:
+        """For a search box: the entries that admit the tag that `text` may stand for, and the
+        endings of the IDs that it may stand for."""
+        try:
+            known = [reading.known for reading in printed.readings(str(body["text"]))]
+        except ValueError:
+            known = []
+        entries = {key_for(tag, width) for tag in known for width in _ENTRY_WIDTHS}
+        return {
+            "entries": sorted(map(tags.show, filter(None, entries))),
+            "endings": [tags.show(tag) for tag in known if len(tag) <= _CODE_BYTES],
+        }
 
     def add(self, body: Json) -> Json:
         """Add a tag that is not on the list. If the request has `agreed`, a warning that is not
         among those stops the change, and the reply's `ask` has the warnings."""
-        entry = allowlist.typed(str(body["tag"]), body.get("numbers") or None)
+        text, written_as = str(body["tag"]), body.get("numbers") or None
         card, facility = (form.number(body.get(key, ""), key) for key in ("card", "facility"))
 
         def agree(warnings: list[str]) -> None:
@@ -65,6 +83,7 @@ class PeopleCalls:
 
         try:
             with self._connection.changing() as client:
+                entry = allowlist.typed(text, written_as, _cards(config_of(client)))
                 member, _, notes = editing.add(
                     client,
                     entry,
@@ -124,22 +143,20 @@ def _read(client: Client, job: Job) -> People | None:
     return None if stored.state == "none" else stored.people
 
 
-def config_of(client: Client) -> Config | None:
-    with suppress(UserError):
-        return targets.settings_for(targets.ConsoleFiles(client), None)
-    return None
-
-
 def rows(people: People, config: Config | None) -> list[Json]:
-    """Return the table's rows. Numbers are text, since a browser rounds those beyond 53 bits."""
+    """Return the table's rows. Numbers are text, since a browser rounds those beyond 53 bits.
+    With a Wiegand reader, `printed` is the card's facility and number."""
+    of_reader = _cards(config)
     return [
         {
             "tag": tags.show(entry),
             "name": member.name,
             "card": form.text_of(member.card),
             "facility": form.text_of(member.facility),
-            "printed": wording.label_on(entry),
+            "printed": of_reader.show(entry) if of_reader else wording.label_on(entry),
+            "number": cards.show(entry, of_reader),
             "sent": _sent(entry, member, config),
+            "problem": _problem(entry, member, config, of_reader),
         }
         for entry, member in people.items()
     ]
@@ -151,11 +168,30 @@ def _sent(entry: bytes, member: Member, config: Config | None) -> str:
         return ""
     sent: list[str] | None = None
     with suppress(ValueError):  # The bridge sends nothing for a number that does not fit.
-        if member.card is not None:
-            sent = members.frames(config.encoder, entry, member)
+        if (of_reader := _cards(config)) or member.card is not None:
+            sent = members.frames(config.encoder, entry, member, of_reader)
         elif config.values["credential"] == "id":
             sent = Reading(entry, "hex" if len(entry) > 4 else "printed").frames(config.encoder)
     return " then ".join(frames.in_words(frames.unpack(layout, frame)) for frame in sent or [])
+
+
+def _problem(
+    entry: bytes, member: Member, config: Config | None, of_reader: cards.Cards | None
+) -> str:
+    """Why a Wiegand reader's card can never be passed on, if that is so."""
+    if not config or not of_reader:
+        return ""
+    if not of_reader.card_for(entry):
+        return "Nothing: the reader has no such card"
+    try:
+        members.frames(config.encoder, entry, member, of_reader)
+    except ValueError:
+        return "Nothing: it does not fit the format"
+    return ""
+
+
+def _cards(config: Config | None) -> cards.Cards | None:
+    return cards.cards_of(config.values) if config else None
 
 
 def _entry(body: Json) -> bytes:

@@ -1,5 +1,6 @@
 """The page's words for events, findings, notes and failures. Each is looked up by its code."""
 
+import re
 from typing import Any
 
 from ..config import PIN_IS_CARD, PIN_IS_UNUSED, PIN_UNUSED_CURE
@@ -7,6 +8,7 @@ from ..diagnose.doctor import Finding
 from ..numbers import printed
 from ..numbers.printed import label_on as label_on
 from ..operations.events import Event, EventFormatter
+from . import labels
 
 RESULTS = {
     "accepted": "Passed to the controller",
@@ -40,10 +42,12 @@ _EVENTS = {
 # The page's cure for a failure, a note or one of the doctor's findings. It replaces the command's.
 CURES = {
     "allow_list": "Import the list again under People.",
+    "bad_key": "Choose the key's own file, which has one line of 32 hex digits.",
     "busy_port": "Close that program, such as Thonny, Mu, a terminal or another rwdbridge command.",
     "damaged_settings": "Mend them under Settings, and save.",
     "empty_list": "Add someone under People.",
-    "halted": "The first step of Set up says what to do.",
+    "foreign_entries": "Import the list again under People, as the cards' own numbers.",
+    "halted": "The Overview says what to do.",
     "hold": "Check its wire, and its polarity under Settings.",
     "keypad": "Check SDA, SCL, their pull-ups, and “Keypad address” under Settings.",
     "list_changed": "Preview the file again.",
@@ -54,21 +58,52 @@ CURES = {
     "no_answer": "Reset the board, or flash it under Set up.",
     "no_image": "Download config.json, and use the command to build a UF2 for this board.",
     "no_interpreter": "Hold BOOTSEL as you plug the board in, and flash it under Set up.",
-    "no_tag_yet": "If you have shown one, set “Tag type” to match, and check that rf is on.",
+    "no_memory": "Choose a “Tag type” that has memory under Settings.",
     "old_interpreter": "Hold BOOTSEL as you plug the board in, and flash it under Set up.",
     "old_firmware": "Flash it under Set up.",
     "pin_is_card": "Set a “PIN facility code” that no card has, or a longer “PIN format”.",
+    "paused": "That ends when the enrolling does.",
     "relay_needs_list": "Add someone under People first, or set it to 0.",
     "removals_damaged": "Check your list, and tick “Let tags that were removed earlier back in”.",
-    "settings": "Mend them under Settings, and save.",
+    "restore_cut_off": "Restore it again, and choose the backup's list.",
+    "settings": "Mend them under Settings and save, or restore a backup there.",
+    "short_relay": "Give the “Relay time” in seconds, such as 3.",
     "silent_board": "Plug the board in again.",
     "silent_drive": "Eject its drive first, and then reset the board.",
+    "site_key": "Press “Site key” under Settings, below “The number comes from”.",
     "stale": "Reload the page.",
+    "wrong_site_key": "Choose the key file that the bridge was given.",
+    "wrong_type": "Change the “Tag type” under Settings.",
+}
+_LISTEN = "Press “Find the reader's format by listening” under Set up, and show a card."
+# These replace a finding's cure only if that names a command. Its other cures suit the page too.
+_IN_PLACE_OF_COMMANDS = {
+    "ghosts": "Move its coil away from metal, switching supplies and other readers. "
+    "If it repeats a held tag's ID, choose the RDM6300 as the “Reader” under Settings.",
+    "narrow_format": "If the controller takes the reader's format, choose that as the “Format” "
+    "under Settings.",
+    "rejected_length": _LISTEN,
+    "rejected_parity": _LISTEN,
+    "listening": "That ends when the listening or the self-test does.",
+    "slow_polling": "Set “Pause between reads” to 50 under Settings.",
+    "unconfirmed": "Hold a tag still for a second. If that fails, the reader sends each ID only "
+    "once, so choose the ID-12LA as the “Reader” under Settings.",
+    "weak_format": "Compare one card's number with its label under Set up.",
+}
+# For any other cure, such as the self-test's, these are the page's ways to do what a command does.
+_WAYS = {
+    "run `rwdbridge doctor`": "look at the Overview",
+    "run `rwdbridge enrol`": "enrol it under People",
+    "run `rwdbridge backup FILE`": "download a backup under Settings",
+    "with `rwdbridge listen`": "by listening, under Set up",
+    "with `rwdbridge log --csv`": "by exporting it under Activity",
+    "Run `rwdbridge listen`": "Start listening under Set up,",
+    "`rwdbridge config set polling_ms=50`": "set “Pause between reads” to 50 under Settings",
 }
 # The page's own sentence, where the cause speaks of config.json or comes from the board.
 _SENTENCES = {
-    "no_key": "Signed tags need the site key, and this bridge has none. Keys never pass through "
-    "the page: stop it, and run `rwdbridge flash --settings-only --site-key FILE`.",
+    "no_key": "Signed tags need the site key, and this bridge has none. Press “Site key” under "
+    "Settings to make or load one.",
     "offline": "No controller is on line. “OSDP controller” under Set up says why.",
     "pin_is_card": f"Warning: {PIN_IS_CARD} {CURES['pin_is_card']}",
     "pin_is_unused": f"Warning: {PIN_IS_UNUSED} {PIN_UNUSED_CURE}",
@@ -84,12 +119,28 @@ _IMPORT_CONTROLS = {
     "encoding": "Encoding",
     "names": "Leave the names out",
 }
+_COMMAND = "`rwdbridge "
+_VIEWS = ("Settings", "People", "Activity", "Set up")
+# A word with an underscore, unless it is in a command, in quoted text of the user's, or in a path.
+_KEY = re.compile(r"""`[^`]*`|"[^"]*"|(?<![\w./\\-])([a-z]+(?:_[a-z0-9]+)+)(?![\w/\\-]|\.\w)""")
+
+
+def with_labels(text: str) -> str:
+    """Call each setting and line by its label. The board's check and the doctor use their keys."""
+
+    def label(found: re.Match[str]) -> str:
+        known = labels.SETTINGS.get(found[1]) or labels.LINES.get(found[1])
+        return f"“{known.title}”" if known else found[0]
+
+    return _KEY.sub(label, text)
 
 
 def plain(said: object) -> str:
     """A failure or a Note as the page shows it. Anything else is shown as it is."""
-    cause = getattr(said, "cause", str(said))
+    cause = with_labels(getattr(said, "cause", str(said)))
     code, field = getattr(said, "code", ""), getattr(said, "field", "")
+    if (code, field) == ("no_key", "site_key"):
+        return f"{cause}. Choose its file."
     if code in _SENTENCES:
         return _SENTENCES[code]
     advice = CURES.get(code, "")
@@ -113,14 +164,25 @@ def of_reading(text: str, taken: printed.Reading, others: list[printed.Reading])
 
 def cure(text: str) -> str:
     """A cure that only the command can carry out is shown as it is, with a reminder."""
-    needs_port = "`rwdbridge " in text
-    return text + " Stop `rwdbridge ui` first, because it holds the port." * needs_port
+    for command, way in _WAYS.items():
+        text = text.replace(command, way)
+    needs_port = _COMMAND in text
+    return with_labels(text) + " Stop `rwdbridge ui` first, because it holds the port." * needs_port
 
 
 def of_finding(finding: Finding) -> dict[str, str]:
-    """The doctor's own words stay under their own keys."""
-    advice = CURES.get(finding.name) or cure(finding.cure)
-    return finding._asdict() | {"words": finding.what, "advice": advice}
+    """The doctor's own words stay under their own keys. `view` and `setting` are the places on the
+    page that the advice names, if any."""
+    instead = _IN_PLACE_OF_COMMANDS.get(finding.name) if _COMMAND in finding.cure else ""
+    advice = CURES.get(finding.name) or instead or cure(finding.cure)
+    named = [name for name, label in labels.SETTINGS.items() if f"“{label.title}”" in advice]
+    view = next((view for view in _VIEWS if f"under {view}" in advice), "Settings" * bool(named))
+    return finding._asdict() | {
+        "words": with_labels(finding.what),
+        "advice": advice,
+        "view": view,
+        "setting": named[0] if named else "",
+    }
 
 
 def of_event(event: Event, formatter: EventFormatter) -> dict[str, Any]:

@@ -12,7 +12,8 @@ from ..transport.targets import Progress
 from . import wording
 
 Json = dict[str, Any]
-_ANSWER_S = 600  # A page that is closed during a question frees the bridge after this long.
+# A page that is closed during a question frees the bridge after this long.
+_ANSWER_S = 600
 _POLL_S = 1
 
 
@@ -20,7 +21,8 @@ class Job:
     def __init__(self, number: int, title: str) -> None:
         self.number = number
         self.state: Json = {"title": title, "step": "", "done": 0, "total": 0, "question": None}
-        self.outcome: Json = {}  # It gets the key "result" or "error".
+        # When the job ends, its outcome has the key "result" or "error".
+        self.outcome: Json = {}
         self.finished = threading.Event()
         self._questions = 0
         self._answers: queue.SimpleQueue[str] = queue.SimpleQueue()
@@ -43,6 +45,13 @@ class Job:
             return self._answers.get(timeout=_ANSWER_S)
         except queue.Empty:
             raise UserError(f'nobody answered "{text}", so the work was stopped') from None
+
+    def choose(self, text: str, *answers: str) -> str:
+        """Like `ask`, with a further answer that stops the work."""
+        answer = self.ask(text, *answers, "Cancel")
+        if answer == "Cancel":
+            raise UserError("nothing was changed")
+        return answer
 
     def answer(self, name: str, answer: str) -> None:
         question = self.state["question"]

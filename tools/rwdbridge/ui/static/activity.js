@@ -1,124 +1,56 @@
-// Activity: events as they happen, and the log that the bridge keeps.
+// Activity: one list of what has happened at the door, from the bridge's log and its live events.
 
-import { live, needs, on, run } from "./bridge.js";
-import { button, card, count, field, fill, h, input, outcome, when } from "./dom.js";
-import { addDialog } from "./person.js";
+import { call, live, on } from "./bridge.js";
+import { button, download, field, h, outcome, select } from "./dom.js";
 import { showTagForm } from "./simulator.js";
-import { pagedTable, search, table, tableRow } from "./table.js";
+import { pagedTable, searchBox } from "./table.js";
+import { columns, dayOf, steady } from "./visits.js";
 
-const MOST_EVENTS = 200;
-const DECISIONS = ["frame", "denial", "relay"];
+const KINDS = { "": "Everything", passed: "Admitted or passed on", refused: "Refused", other: "Faults and other events" };
 
-// This maps each tag that was added since the lines were drawn to its name.
-const added = new Map();
-const nameOf = (row) => added.get(row.tag) ?? row.name;
-
-// Each line has a button of its own, which is for that line's tag and no other.
-function columns(result) {
-  const addButton = (tag) => needs(button("Add", result.of(() => addDialog(tag)), "small", { ariaLabel: `Add ${tag}` }));
-  return {
-    When: (row) => when(row.time),
-    Who: (row) => [nameOf(row) && h("b", nameOf(row), " "), row.tag && h("code", row.tag)],
-    What: (row) => h(row.bad ? "span.bad" : "span", row.words),
-    List: (row) => row.unlisted && (added.has(row.tag) ? h("span.hint", "Added") : addButton(row.tag)),
-  };
-}
-
-function events() {
-  const result = outcome();
-  const cells = columns(result);
-  const grid = table("Events, newest first", cells, []);
-  const [body] = grid.tBodies;
-  const held = h("p.hint");
-  const box = h("div.events", { tabIndex: 0, role: "log", ariaLabel: "Live events" }, grid);
-  let [shown, waiting, pointing] = [[], [], false];
-
-  // New lines would push another tag's button under the pointer, so they wait until it leaves.
-  function flush() {
-    held.textContent = pointing && waiting.length
-      ? `Paused under the pointer: ${count(waiting.length, "new line")}.`
-      : "The newest line is first.";
-    if (pointing) return;
-    for (const event of waiting.splice(0)) {
-      shown.unshift(event);
-      body.prepend(tableRow(cells, event));
-    }
-    for (const _ of shown.splice(MOST_EVENTS)) body.lastChild.remove();
-  }
-  const redraw = () => fill(body, shown.map((event) => tableRow(cells, event)));
-
-  box.onpointerenter = box.onpointerleave = ({ type }) => {
-    pointing = type === "pointerenter";
-    flush();
-  };
-  on("live", (news) => {
-    const lines = news.map((event) => ({ ...event, unlisted: event.unlisted || (event.kind === "tag" && !live.has_list) }));
-    waiting = [...waiting, ...lines].slice(-MOST_EVENTS);
-    flush();
-  });
-  on("listed", redraw);
-  on("bridge", () => {
-    [shown, waiting] = [[], []];
-    redraw();
-  });
-  return card("Live", showTagForm(), held, box, result.element);
-}
-
-function log() {
-  const [result, about] = [outcome(), h("p.hint")];
-  const grid = pagedTable("The bridge's log", columns(result));
-  const query = input({ type: "search", placeholder: "A name, a tag or a date", oninput: () => draw() });
-  const news = h("span.hint");
-  let entries = [];
-
-  function draw(keepPage = false) {
-    const found = search(entries, query.value, (row) => `${nameOf(row)} ${row.tag} ${row.time} ${row.words}`);
-    grid.show(found, entries.length ? "Nothing matches." : "The log is empty.", { keepPage });
-  }
-
-  const read = result.of(async () => {
-    const found = await run("log");
-    entries = found.entries;
-    news.textContent = "";
-    fill(about, "The bridge started at ", when(found.started), ". A power cut empties its log.",
-      found.forgotten > 0 && ` It has forgotten ${count(found.forgotten, "older decision")}.`);
-    draw();
-  });
-  on("live", (lines) => {
-    if (lines.some(({ kind }) => DECISIONS.includes(kind))) news.textContent = "There are newer entries.";
-  });
-  on("listed", () => {
-    entries = entries.map((row) => ({ ...row })); // Fresh rows make a search find the new names.
-    draw(true);
-  });
-  on("bridge", () => {
-    entries = [];
-    draw();
-  });
-  const tools = h("div.row", field("Search the log", query), needs(button("Read the log again", read)), news);
-  return { element: card("The bridge's log", about, tools, result.element, grid.element), read };
-}
+const textOf = (row) => [row.name, row.subject, row.tag, row.number, row.words, row.detail, row.when, row.time, row.time && dayOf(row.time)].join(" ");
 
 export function activityView() {
-  on("listed", (change) => {
-    if (change.whole) added.clear();
-    for (const { tag } of change.removed ?? []) added.delete(tag);
-    for (const { tag, name } of change.added ?? []) added.set(tag, name);
-  });
-  on("bridge", () => added.clear());
-  const kept = log();
-  const element = h("div", h("h2", "Activity"), h("p.lead", "What the bridge reads and decides. Add a tag to the list from its line."), events(), kept.element);
-  let stale = true;
-  function readIfStale() {
-    if (!stale || element.hidden || !live.status || live.work) return;
-    stale = false;
-    kept.read();
+  const [result, about] = [outcome(), h("p.hint")];
+  const grid = pagedTable("Activity", columns(result));
+  const search = searchBox("A name, a number or a date", textOf, draw);
+  const kind = select(KINDS);
+  const drawSteadily = steady(grid.element);
+  let rows = [];
+  let asked;
+
+  function draw(keepPage = false) {
+    const found = search.filter(rows).filter((row) => !kind.value || row.outcome === kind.value);
+    grid.show(found, rows.length ? "Nothing matches." : "Nothing has happened yet. Show a tag, and it appears here.", { keepPage });
   }
-  on("session", () => (stale = true));
-  on("live", readIfStale);
-  function shown() {
-    stale = true;
-    readIfStale();
+
+  async function refresh() {
+    if (element.hidden || live.activity === asked) return;
+    const mine = (asked = live.activity);
+    const found = await call("activity").catch(() => ({ rows, about: about.textContent }));
+    if (mine !== asked) return;
+    about.textContent = found.about;
+    drawSteadily(() => {
+      rows = found.rows;
+      draw(true);
+    });
   }
-  return { title: "Activity", element, shown };
+
+  async function exportAll() {
+    const { name, text } = await call("activity_export");
+    return download(name, new Blob([text], { type: "text/csv" }));
+  }
+
+  kind.addEventListener("input", () => draw());
+  on("live", refresh);
+  const element = h("div",
+    h("h2", "Activity"),
+    h("p.lead", "Who came, and what the door did. The newest is first, and the list keeps itself up to date."),
+    showTagForm(),
+    h("div.card",
+      h("div.row.tools", field("Search", search.control), field("Show", kind), button("Export all", result.of(exportAll))),
+      result.element,
+      grid.element),
+    about);
+  return { title: "Activity", element, shown: refresh };
 }

@@ -4,8 +4,9 @@ import { activityView } from "./activity.js";
 import { watchBoards } from "./boards.js";
 import { watch } from "./bridge.js";
 import { fill, h, prose, sentence } from "./dom.js";
-import { load } from "./draft.js";
+import { draft, load } from "./draft.js";
 import { frame } from "./frame.js";
+import { overviewView } from "./overview.js";
 import { peopleView } from "./people.js";
 import { unsavedBar } from "./saving.js";
 import { settingsView } from "./settings.js";
@@ -13,8 +14,8 @@ import { setupView } from "./setup.js";
 
 try {
   await load();
-  const show = frame([setupView(), peopleView(), activityView(), settingsView()]);
-  unsavedBar(() => show("Settings"));
+  frame([overviewView(), activityView(), peopleView(), settingsView(), setupView()], draft.start.is_set_up ? "Overview" : "Set up");
+  unsavedBar();
   watch();
   watchBoards();
 } catch (error) {

@@ -1,20 +1,22 @@
 // Talks to `rwdbridge ui`, and keeps what it last said of the bridge. Every rule is in Python.
 
 const LIVE_MS = 250;
+const NOT_CONNECTED = { level: "problem", words: "Not connected" };
 
 if (location.hash) sessionStorage.setItem("token", location.hash.slice(1));
 history.replaceState(null, "", "/");
 addEventListener("hashchange", () => location.reload());
 
 // `status` is null while no bridge answers. `waiting` is the title of a call under way.
-export const live = { status: null, lost: "", findings: [], events: [], work: null, waiting: "" };
+export const live = { status: null, name: "", health: { level: "", words: "Connecting…" }, lost: "", findings: [], events: [], work: null, waiting: "" };
 
-// The topics are live, bridge (another one), session (a new connection), saved, draft, listed
-// and boards.
+// The topics are live, bridge (another one), session (a new connection), saved, draft, listed,
+// boards, and go (open a view, and perhaps one setting in it).
 const topics = new EventTarget();
 export const on = (topic, listener) => topics.addEventListener(topic, ({ detail }) => listener(detail));
 export const emit = (topic, detail) => topics.dispatchEvent(new CustomEvent(topic, { detail }));
 
+export const readsCards = () => live.status?.input === "wiegand";
 export const isHalted = () => Boolean(live.status && !live.status.format);
 
 // "starting" follows every save for a moment, and turns into a fault if the module stays silent.
@@ -31,8 +33,8 @@ export async function call(name, body = {}) {
   if (response.ok) {
     return response.headers.get("Content-Type") === "application/json" ? response.json() : response.blob();
   }
-  const { error, plain } = await response.json();
-  throw new Error(plain ?? error);
+  const { error, plain, code } = await response.json();
+  throw Object.assign(new Error(plain ?? error), { code });
 }
 
 // The bridge does one thing at a time, so actions that need it are queued. The page shows the current one.
@@ -57,8 +59,8 @@ export const ask = (title, name, body) => busy(title, () => call(name, body));
 export const run = (name, body) => busy("Working", async () => {
   const { job } = await call(name, body);
   for (;;) {
-    const { result, error } = await call("outcome", { job });
-    if (error) throw new Error(error);
+    const { result, error, code } = await call("outcome", { job });
+    if (error) throw Object.assign(new Error(error), { code });
     if (result) return result;
   }
 });
@@ -70,12 +72,13 @@ function setWaiting(title) {
 
 let lastEvent = 0;
 let polled = Promise.resolve();
-const poll = () => (polled = polled.then(hear)); // Polls take turns, so that no event is taken twice.
+// Polls take turns, so that no event is taken twice.
+const poll = () => (polled = polled.then(hear));
 
 async function hear() {
   const before = { ...live };
   const now = await call("live", { after: lastEvent })
-    .catch((error) => ({ status: null, lost: error.message, work: null, findings: [], events: [], stopped: true }));
+    .catch((error) => ({ status: null, health: NOT_CONNECTED, lost: error.message, work: null, findings: [], events: [], stopped: true }));
   Object.assign(live, { stopped: false }, now);
   lastEvent = now.events.at(-1)?.number ?? lastEvent;
   if (before.bridge !== undefined && before.bridge !== live.bridge) emit("bridge");

@@ -65,7 +65,7 @@ export function selfTest(verdict) {
   on("live", () => (asking.hidden = live.simulated));
   on("bridge", () => [report, result.element].forEach((one) => fill(one)));
   return h("div",
-    h("p.hint", "It checks the link to the controller, times the module, and asks for a tag. With Wiegand it puts four frames on the wire that are no card's, which the controller may log. A tag that you show may open the door."),
+    h("p.hint", "It checks the link to the controller and the reader, and asks for a tag. With Wiegand it puts four frames on the wire that are no card's, which the controller may log. A tag that you show may open the door."),
     asking,
     h("div.buttons", needs(button("Start the self-test", result.of(test), "primary"))),
     result.element,

@@ -19,19 +19,19 @@ export function form(title, children, verb, action, { need = "bridge", careful =
   const result = outcome();
   const submit = needs(h(`button.${careful ? "danger" : "primary"}`, verb), need);
   const cancel = button("Cancel", () => dialog.close(), "", { autofocus: careful });
-  const body = h("form", ...children, result.element, h("p.hint.meanwhile"), h("div.buttons", submit, cancel));
-  const dialog = open(title, body);
   let acting = Promise.resolve();
   let value;
-  body.onsubmit = result.of(async () => {
-    cancel.disabled = true; // The action cannot be stopped once it has begun.
+  const onsubmit = result.of(async () => {
+    // The action cannot be stopped once it has begun.
+    cancel.disabled = true;
     acting = Promise.resolve().then(action).finally(() => (cancel.disabled = false));
     value = await acting;
     dialog.close();
   });
-  dialog.oncancel = (event) => cancel.disabled && event.preventDefault();
+  const dialog = open(title, h("form", { onsubmit }, ...children, result.element, h("p.meanwhile", { role: "status" }), h("div.buttons", submit, cancel)));
+  dialog.addEventListener("cancel", (event) => cancel.disabled && event.preventDefault());
   return new Promise((resolve, reject) => {
-    dialog.onclose = () => (cancel.disabled ? acting.then(resolve, reject) : resolve(value));
+    dialog.addEventListener("close", () => (cancel.disabled ? acting.then(resolve, reject) : resolve(value)));
   });
 }
 
@@ -40,7 +40,8 @@ export const confirm = (title, children, verb) => form(title, children, verb, ()
 // A dialog hides the page's banners, so it repeats what they say.
 on("live", () => {
   for (const line of document.querySelectorAll(".meanwhile")) {
-    line.textContent = live.waiting ? `${live.waiting}…` : live.lost && "The bridge is not connected.";
+    const doing = live.work?.step || (live.waiting && `${live.work?.title ?? live.waiting}…`);
+    line.textContent = doing || (live.lost && "The bridge is not connected.");
   }
 });
 on("bridge", () => document.querySelectorAll("dialog:has(form)").forEach((dialog) => dialog.close()));

@@ -8,9 +8,21 @@ const present = (children) => children.flat().filter((child) => child || child =
 export function h(kind, ...rest) {
   const [name, ...classes] = kind.split(".");
   const properties = rest[0]?.constructor === Object ? rest.shift() : {};
-  const made = Object.assign(document.createElement(name), properties);
+  const made = document.createElement(name);
+  for (const [key, value] of Object.entries(properties)) {
+    // An `on` property would cancel its event whenever the listener happened to return false.
+    if (key.startsWith("on")) made.addEventListener(key.slice(2), value);
+    else made[key] = value;
+  }
   made.classList.add(...classes.filter(Boolean));
   made.append(...present(rest));
+  return made;
+}
+
+export function svg(name, attributes, ...children) {
+  const made = document.createElementNS("http://www.w3.org/2000/svg", name);
+  for (const [key, value] of Object.entries(attributes)) made.setAttribute(key, value);
+  made.append(...children);
   return made;
 }
 
@@ -57,7 +69,8 @@ export const card = (title, ...children) => h("section.card", h("h3", title), ..
 // rwdbridge's messages put a command in backticks.
 export const prose = (text) => text.split(/`(rwdbridge [^`]*)`/).map((part, at) => (at % 2 ? h("code", part) : part));
 
-export const finding = ({ level, words, advice }) => h(`p.notice.${level}`, h("b", words.replace(/\w$/, "$&.")), " ", prose(advice));
+export const finding = ({ level, words, advice }, ...more) =>
+  h(`p.notice.${level}`, h("b", words.replace(/\w$/, "$&.")), " ", prose(advice), ...more);
 
 export const sentence = (text) => text.replace(/^[a-z]+ /, (word) => word[0].toUpperCase() + word.slice(1)).replace(/([\w)”"`])$/, "$1.");
 
@@ -65,10 +78,6 @@ export const sentence = (text) => text.replace(/^[a-z]+ /, (word) => word[0].toU
 export const asTyped = (id) => (/^\d+$/.test(id) ? `0x${id}` : id);
 
 export const count = (number, noun) => `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
-
-export function when(iso) {
-  return h("time", { dateTime: iso }, iso.slice(0, 10), " ", iso.slice(11, 19));
-}
 
 // A place for the outcome of an action, beside the control that starts it.
 export function outcome() {

@@ -4,13 +4,18 @@
 import { ask, call, emit, live, on } from "./bridge.js";
 
 export const draft = {
-  start: null, // This becomes the reply to `start`.
+  // The server's reply to `start`.
+  start: null,
   edits: {},
-  review: { errors: {}, hidden: [], hidden_choices: [], warnings: [], risks: [], changes: [], pins: [], gpios: [] },
+  review: { errors: {}, hidden: [], unsuited: [], hidden_choices: [], warnings: [], risks: [], changes: [], pins: [], gpios: [] },
 };
 
-export const form = () => ({ ...draft.start.form, ...draft.edits });
+export const form = () => ({ ...draft.start.form_in_seconds, ...draft.edits });
 export const hasEdits = () => Object.keys(draft.edits).length > 0;
+export const declared = (name) => draft.start.fields.find((one) => one.name === name);
+// A time that is typed in seconds has a key of its own in the form.
+export const keyOf = (name) => declared(name)?.in_seconds?.key ?? name;
+export const chosenReader = () => form().input?.trim().toLowerCase() || "microrwd";
 export const saved = (name) => draft.start.form[name];
 
 export async function load() {
@@ -24,7 +29,8 @@ export async function check() {
   const mine = ++checks;
   const review = await call("review", { form: form(), stored: draft.start.stored })
     .catch((error) => ({ ...draft.review, errors: { "": error.message } }));
-  if (mine === checks) { // Otherwise a later keystroke has overtaken this check.
+  // A later keystroke may have overtaken this check.
+  if (mine === checks) {
     draft.review = review;
     emit("draft");
   }
@@ -39,6 +45,17 @@ export function edit(changes) {
   }
   draft.review.stale = true;
   return check();
+}
+
+// Choosing a reader clears the settings that it has no use for. Going back restores them.
+let cleared = {};
+export async function chooseReader(input) {
+  const restored = Object.fromEntries(Object.entries(cleared).filter(([key]) => draft.edits[key] === ""));
+  const { unsuited } = await edit({ ...restored, input });
+  if (form().input !== input) return;
+  const keys = unsuited.map(keyOf);
+  cleared = Object.fromEntries(keys.map((key) => [key, form()[key]]));
+  await edit(Object.fromEntries(keys.map((key) => [key, ""])));
 }
 
 export function isUnsaved() {
@@ -70,7 +87,8 @@ on("live", () => {
 });
 on("bridge", () => {
   draft.edits = {};
-  draft.start = { ...draft.start, form: {}, stored: "", answered: false };
+  draft.start = { ...draft.start, form: {}, form_in_seconds: {}, facts: [], stored: "", answered: false };
 });
-on("session", () => load().catch(() => {})); // The banner says why, and the next session tries again.
+// If this fails, the banner says why, and the next session tries again.
+on("session", () => load().catch(() => {}));
 addEventListener("beforeunload", (event) => isUnsaved() && event.preventDefault());

@@ -1,14 +1,9 @@
 // The picture of a frame: its bits by field, what each parity bit covers, and the two wires.
 
-import { h } from "./dom.js";
+import { h, svg } from "./dom.js";
 
-const CELL = 20; // This is in pixels, and must match views.css.
-
-function svg(name, attributes) {
-  const made = document.createElementNS("http://www.w3.org/2000/svg", name);
-  for (const [key, value] of Object.entries(attributes)) made.setAttribute(key, value);
-  return made;
-}
+// The width of one bit in pixels. It must match views.css.
+const CELL = 20;
 
 const row = (label, ...cells) => h("div.strip", h("b", label), ...cells);
 const cell = (text, role, title = "") => h(`span.${role && `role-${role}`}`, { title }, text);

@@ -2,7 +2,7 @@
 
 import { on } from "./bridge.js";
 import { button, field, fillIfChanged, h, input, select, setValue } from "./dom.js";
-import { draft, edit, form } from "./draft.js";
+import { chooseReader, declared, draft, edit, form, keyOf } from "./draft.js";
 
 export function follow(show) {
   on("draft", show);
@@ -17,21 +17,24 @@ export function mistake(key, control, reset = "Use the default") {
     if (control) control.ariaInvalid = words ? "true" : null;
     fillIfChanged(element, words ?? "", () => words && h("p.mistake", words, " ", reset && button(reset, () => {
       control?.focus();
-      edit({ [key]: "" });
+      edit({ [keyOf(key)]: "" });
     }, "link")));
   });
   return element;
 }
 
 export function settingField(name) {
-  const declared = draft.start.fields.find((one) => one.name === name);
-  const { label = name, unit, hint, range, choices, titles, default: usual = "" } = declared ?? {};
+  const own = declared(name);
+  const { label = name, unit, hint, range, choices, titles, default: usual = "" } = { ...own, ...own?.in_seconds };
+  const oninput = () => (name === "input" ? chooseReader(control.value) : edit({ [keyOf(name)]: control.value }));
   const control = choices ? select(usual ? titles : { "": "Not set", ...titles }) : input({ placeholder: usual });
-  control.oninput = () => edit({ [name]: control.value });
-  const about = h("small", hint, range && !range.includes("field") && ` From ${range}.`, " ", h("code", name));
-  const element = field(unit ? `${label} (${unit})` : label, control, mistake(name, control, declared ? undefined : "Remove it"), about);
+  control.addEventListener("input", oninput);
+  control.dataset.setting = name;
+  const about = h("small", hint, range && !range.includes("field") && ` From ${range}.`);
+  const element = field(unit ? `${label} (${unit})` : label, control, mistake(name, control, own ? undefined : "Remove it"), about);
+  element.firstChild.title = `In config.json: ${name}`;
   follow(() => {
-    const text = form()[name] ?? "";
+    const text = form()[keyOf(name)] ?? "";
     const listed = choices?.includes(text.trim().toLowerCase());
     setValue(control, listed ? text.trim().toLowerCase() : text || (choices ? usual : ""));
     for (const option of control.options ?? []) {

@@ -1,6 +1,6 @@
 // Edits the format's settings and template, and draws the frame that they give for a tag.
 
-import { call, live, on } from "./bridge.js";
+import { call, live, on, readsCards } from "./bridge.js";
 import { asTyped, button, field, fill, fillIfChanged, h, input, sentence, setValue } from "./dom.js";
 import { draft, edit, form } from "./draft.js";
 import { marked, preview } from "./draw.js";
@@ -13,11 +13,11 @@ function templateEditor() {
   const rows = h("div");
   const inputs = () => [...rows.querySelectorAll("input")];
   function addRow() {
-    const control = input({ className: "letters" });
-    control.oninput = () => {
+    const oninput = () => {
       const [data, ...parity] = inputs().map(({ value }) => value);
       edit({ template: { data, parity } });
     };
+    const control = input({ className: "letters", oninput });
     const number = rows.children.length;
     rows.append(field(number ? `Parity ${number}` : "Data", control, h("code.marked")));
     return control;
@@ -42,7 +42,7 @@ function templateEditor() {
 // `names` are the settings to offer above the picture.
 export function formatEditor(names) {
   const template = templateEditor();
-  const tag = input({ value: draft.start.demo_tag });
+  const tag = input({ value: draft.start.demo_tag, oninput: refresh });
   const picture = h("div");
   let previews = 0;
   async function refresh() {
@@ -59,13 +59,17 @@ export function formatEditor(names) {
   }
   let lastTag;
   on("live", () => {
-    if (live.last_tag && live.last_tag !== lastTag) tryTag((lastTag = live.last_tag));
+    if (live.last_number && live.last_number !== lastTag) tryTag((lastTag = live.last_number));
+  });
+  // An ID means nothing to a Wiegand reader, so another reader brings its own example.
+  let example = draft.start.demo_tag;
+  on("draft", () => {
+    if (draft.review.demo_tag && draft.review.demo_tag !== example) tag.value = example = draft.review.demo_tag;
   });
   function tryTag(id) {
-    tag.value = asTyped(id);
+    tag.value = readsCards() ? id : asTyped(id);
     refresh();
   }
-  tag.oninput = refresh;
   follow(refresh);
   const element = h("div",
     h("div.fields", names.map(settingField)),

@@ -1,18 +1,22 @@
 // The parts that every view shares: the tabs, the connection's state, and a running job's progress and questions.
 
-import { call, isHalted, live, on, problemIn } from "./bridge.js";
+import { call, live, on, readsCards } from "./bridge.js";
 import { open } from "./dialog.js";
 import { $, button, fill, fillIfChanged, h, prose, sentence } from "./dom.js";
 
+let viewTitle = "";
+
+function showName() {
+  fillIfChanged($("door"), live.name, () => live.name || "rwdbridge");
+  const title = [live.name, viewTitle, "rwdbridge"].filter(Boolean).join(" · ");
+  if (document.title !== title) document.title = title;
+}
+
 function showState() {
-  const [level, text] =
-    !live.status ? ["problem", live.lost ? "Not connected" : "Connecting…"]
-    : isHalted() ? ["problem", "Halted: sends nothing"]
-    : problemIn(live.findings) ? ["warning", "Needs attention: see Set up"]
-    : live.simulated ? ["note", "Simulated bridge"]
-    : ["good", `Connected: ${live.place}`];
+  document.body.classList.toggle("cards", readsCards());
+  const { level, words } = live.health;
   $("state").className = `pill ${level}`;
-  fillIfChanged($("state"), text, () => text);
+  fillIfChanged($("state"), words, () => words);
   fillIfChanged($("lost"), live.lost, () => live.lost && h("div.banner.problem", h("p",
     !live.stopped && h("b", "The bridge has gone away. "),
     prose(sentence(live.lost)),
@@ -41,31 +45,38 @@ function showQuestion() {
   const answers = question.answers.map((answer) =>
     button(answer, () => dialog.close(answer), "", { autofocus: answer === harmless }));
   const dialog = open(live.work.title, h("p.lines", question.text), h("div.buttons", answers));
-  dialog.onclose = () => {
+  dialog.addEventListener("close", () => {
     if (dialog.returnValue === "withdrawn") return;
     // If the answer is lost and the question is still open, it is asked again.
     call("answer", { id: question.id, answer: dialog.returnValue || harmless }).catch(() => (asked = {}));
-  };
+  });
   asked.dialog = dialog;
 }
 
-// Each view has a `title`, an `element` and an optional `shown` callback. The result opens a view by its title.
-export function frame(views) {
+// Each view has a `title` and an `element`. It may have `shown`, which is called when it is opened,
+// and `reveal`, which is given the setting that a `go` event names.
+export function frame(views, first) {
+  const titled = (title) => views.find((view) => view.title === title);
   const tabs = views.map((view) => button(view.title, () => show(view)));
   function show(chosen) {
     views.forEach((view, at) => {
       view.element.hidden = view !== chosen;
       tabs[at].ariaCurrent = view === chosen ? "page" : null;
     });
-    document.title = `${chosen.title} · rwdbridge`;
+    viewTitle = chosen.title;
+    showName();
     sessionStorage.setItem("view", chosen.title);
     scrollTo(0, 0);
     chosen.shown?.();
   }
   fill(document.querySelector("nav"), tabs);
   fill(document.querySelector("main"), views.map((view) => view.element));
-  show(views.find((view) => view.title === sessionStorage.getItem("view")) ?? views[0]);
-  return (title) => show(views.find((view) => view.title === title));
+  show(titled(sessionStorage.getItem("view")) ?? titled(first));
+  on("go", ({ view, setting }) => {
+    show(titled(view));
+    tabs[views.indexOf(titled(view))].focus();
+    titled(view).reveal?.(setting);
+  });
 }
 
-on("live", () => [showState, showWork, showQuestion].forEach((show) => show()));
+on("live", () => [showName, showState, showWork, showQuestion].forEach((show) => show()));

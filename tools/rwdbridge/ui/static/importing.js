@@ -1,50 +1,28 @@
 // Replacing the list from a file. Nothing is sent but what the preview has shown.
 
-import { busy, call, needs, on, run } from "./bridge.js";
+import { live, needs, on, run } from "./bridge.js";
 import { button, card, count, field, fill, h, input, outcome, prose, select, sentence, tick } from "./dom.js";
+import { WRITTEN_AS } from "./person.js";
 import { pagedTable, table } from "./table.js";
+import { upload } from "./upload.js";
 
-const PIECE = 45_000; // In base64, this many bytes are within the server's limit for a request.
 const ROWS = 10;
-const NUMBERS = {
-  "": "Ask me if in doubt",
-  hex: "IDs, as 2C07539AB4",
-  printed: "On the label, as 0122919604 or 083,39604",
-  printed8: "8 digits on the label, as 05479092",
-  joined: "Facility and card joined, as 08339604",
-  decimal: "IDs in decimal, as 189101480628",
-  controller: "What the controller shows",
-};
+const NUMBERS = { ...WRITTEN_AS, controller: "What the controller shows" };
 const BEFORE = {
   none: "The bridge has no list yet, and sends every tag. After this, it refuses all but these.",
   damaged: "The bridge's list is damaged, so it is not known who is removed.",
 };
 
 const described = ({ name, sent }) => [name || "No name", sent].filter(Boolean).join(": ");
-const WHO = { Name: (row) => row.name, "Tag ID": (row) => h("code", row.tag), "Printed number": (row) => row.printed };
+const WHO = { Name: (row) => row.name, "Tag ID": (row) => h("code", row.tag), "Printed number": (row) => row.printed, "Facility and card": (row) => row.number };
 const PARTS = {
   removed: ["Removed", WHO],
   kept_out: ["Removed earlier, and left out", WHO],
   readmitted: ["Removed earlier, and let back in", WHO],
   added: ["Added", WHO],
-  changed: ["Changed", { "Tag ID": WHO["Tag ID"], Now: (row) => described(row.was), After: described }],
+  changed: ["Changed", { Tag: (row) => h("code", row.number), Now: (row) => described(row.was), After: described }],
   left_out: ["Left out", { Row: (row) => row.row, Name: WHO.Name, Why: (row) => row.why }],
 };
-
-function upload(file) {
-  return busy(`Opening ${file.name}`, async () => {
-    let id;
-    let offset = 0;
-    do {
-      const bytes = await file.slice(offset, offset + PIECE).arrayBuffer().catch(() => {
-        throw new Error(`${file.name} has changed or moved since you chose it. Choose it again.`);
-      });
-      const data = btoa(Array.from(new Uint8Array(bytes), (byte) => String.fromCharCode(byte)).join(""));
-      id = (await call("upload", { upload: id, offset, data })).upload;
-    } while ((offset += PIECE) < file.size);
-    return id;
-  });
-}
 
 function part(key, rows) {
   const [title, columns] = PARTS[key];
@@ -112,7 +90,8 @@ export function importer(sent) {
       field("Encoding", how.encoding, "If it is not UTF-8, such as cp1250.")),
     tick("Leave the names out", noNames),
     tick("Let tags that were removed earlier back in", readmit));
-  let edition = 0; // This counts changes to the form, so that an outdated preview is never shown.
+  // Changes to the form are counted, so that an outdated preview is never shown.
+  let edition = 0;
   let answers = {};
 
   function forget() {
@@ -202,6 +181,7 @@ export function importer(sent) {
     options,
     h("div.buttons", needs(h("button", "Preview")), button("Cancel", close)));
   const element = Object.assign(card("Import a list", body, result.element, preview, sending.element), { hidden: true });
+  element.addEventListener("keydown", ({ key }) => key === "Escape" && !live.waiting && close());
   const opener = needs(button("Import a file", () => {
     element.hidden = false;
     file.focus();

@@ -3,6 +3,7 @@
 import { ask, live, needs, on, run } from "./bridge.js";
 import { form } from "./dialog.js";
 import { button, card, fillIfChanged, finding, h, outcome } from "./dom.js";
+import { keyDialog } from "./signing.js";
 
 const PAIRING_RISK = "While pairing is open, any controller on the bus can set the reader's key, and anyone who records the exchange has that key. Use a short cable that nobody else can reach.";
 
@@ -12,7 +13,8 @@ export const isOfOsdp = ({ name }) => Boolean(live.osdp?.findings.some((one) => 
 export function osdpCard() {
   const [about, countdown, result] = [h("div", { role: "status" }), h("p.hint"), outcome()];
   const action = (text, act) => needs(button(text, result.of(act)));
-  let heard = []; // Listening found these causes, which hold until a controller is on line.
+  // The causes that listening has found. They hold until a controller is on line.
+  let heard = [];
 
   const pair = action("Open pairing", async () => {
     await ask("Changing pairing", "osdp_pair", { open: !live.osdp.pairing_s });
@@ -31,7 +33,7 @@ export function osdpCard() {
     heard = (await run("osdp_listen")).findings;
   });
   const element = card("OSDP controller", about, countdown,
-    h("div.buttons", pair, unpair, listen, moveBack), result.element, h("p.hint", PAIRING_RISK));
+    h("div.buttons", pair, action("Load a key", () => keyDialog("osdp_key")), unpair, listen, moveBack), result.element, h("p.hint", PAIRING_RISK));
   element.hidden = true;
 
   on("session", () => (heard = []));
@@ -46,7 +48,7 @@ export function osdpCard() {
       .filter(({ name }) => name !== "pairing")
       .flatMap((one) => (one.name === "offline" && heard.length ? heard : one));
     const good = state === "secure" && !shown.length;
-    fillIfChanged(about, [summary, shown], () => [h(good ? "p.notice.good" : "p", `${summary}.`), ...shown.map(finding)]);
+    fillIfChanged(about, [summary, shown], () => [h(good ? "p.notice.good" : "p", `${summary}.`), ...shown.map((one) => finding(one))]);
     countdown.textContent = secondsLeft ? `Pairing is open for ${secondsLeft} s more, or until a controller sets a key.` : "";
     pair.textContent = secondsLeft ? "Close pairing" : "Open pairing";
     unpair.hidden = !hasKey;

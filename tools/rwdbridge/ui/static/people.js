@@ -1,16 +1,19 @@
 // The People view, which shows and edits the bridge's allow list.
 
 import { emit, live, needs, on, run } from "./bridge.js";
-import { button, count, download, field, fill, h, input, outcome } from "./dom.js";
+import { button, count, download, field, fill, h, outcome } from "./dom.js";
 import { importer } from "./importing.js";
 import { add, addDialog, label, remove, renameDialog } from "./person.js";
-import { pagedTable, search } from "./table.js";
+import { enrolButton } from "./signing.js";
+import { pagedTable, searchBox } from "./table.js";
+import { avatar } from "./visits.js";
 
 const COLUMNS = {
-  Name: (row) => (row.name ? h("b", row.name) : h("span.hint", "No name")),
+  Name: (row) => h("div.who", avatar(row), row.name ? h("b", row.name) : h("span.hint", "No name")),
   "Tag ID": (row) => h("code", row.tag),
   "Printed number": (row) => row.printed,
-  "The controller shows": (row) => [row.sent, row.card && h("span.hint", " (assigned)")],
+  "Facility and card": (row) => row.number,
+  "The controller shows": (row) => [row.sent, row.problem && h("span.ink.problem", row.problem), row.card && h("span.hint", " (assigned)")],
 };
 
 const collator = new Intl.Collator(undefined, { numeric: true });
@@ -18,16 +21,18 @@ const byName = (a, b) => !a.name - !b.name || (a.name && collator.compare(a.name
 
 export function peopleView() {
   const [result, undos, lead] = [outcome(), h("div", { role: "status" }), h("p.lead")];
-  const query = input({ type: "search", placeholder: "A name or any number", oninput: () => draw() });
+  const search = searchBox("A name or any number", (row) => `${row.name} ${row.tag} ${row.printed} ${row.sent}`, draw);
   const actions = (row) => h("div.buttons",
     action("Rename", row, async () => {
       const message = await renameDialog(row);
-      element.querySelector(`[name="Rename ${row.tag}"]`)?.focus(); // The old button was replaced with its row.
+      // The old button was replaced with its row.
+      element.querySelector(`[name="Rename ${row.tag}"]`)?.focus();
       return message;
     }),
     action("Remove", row, async () => offerUndo(await remove(row))));
   const grid = pagedTable("People", { ...COLUMNS, Actions: actions });
-  let rows; // This is undefined until the list is read, and null if the bridge has none.
+  // `rows` is undefined until the list is read, and null if the bridge has none.
+  let rows;
   let stale = true;
 
   function action(verb, row, act) {
@@ -40,7 +45,7 @@ export function peopleView() {
     const undo = needs(button("Undo", result.of(async () => {
       for (; left.length; left.shift()) await add({ ...left[0], tag: `0x${left[0].tag}` });
       notice.remove();
-      query.focus();
+      search.control.focus();
       return `${removed.map(label).join(", ")} is back on the list.`;
     })));
     const notice = h(warnings.length ? "p.notice.warning" : "p.notice.note",
@@ -54,7 +59,7 @@ export function peopleView() {
       : !rows ? "The bridge has no allow list, so it sends every tag and the controller decides."
       : !rows.length ? "The list is empty, so it admits nobody."
       : `The bridge's allow list has ${count(rows.length, "tag")}.`;
-    const found = search(rows ?? [], query.value, (row) => `${row.name} ${row.tag} ${row.printed} ${row.sent}`);
+    const found = search.filter(rows ?? []);
     const begin = "Add a person, import a file, or add a tag from its line under Activity.";
     grid.show(found, rows === undefined ? "" : rows?.length ? "Nobody matches." : begin, { keepPage });
   }
@@ -80,13 +85,14 @@ export function peopleView() {
     lead,
     h("div.buttons",
       needs(button("Add a person", result.of(() => addDialog()), "primary")),
+      enrolButton(result),
       importing.opener,
       needs(button("Export", result.of(exportList))),
       needs(button("Read again", read))),
     result.element,
     undos,
     importing.element,
-    h("div.card", field("Search", query), grid.element));
+    h("div.card", field("Search", search.control), grid.element));
 
   // A long list is slow to fetch, so it is read only while this view is shown.
   const shown = () => stale && !element.hidden && live.status && !live.work && read();

@@ -1,18 +1,20 @@
 // The dialogs that change one tag of the list. Each announces its change with a `listed` event.
 
-import { ask, emit, live } from "./bridge.js";
+import { ask, emit, live, readsCards } from "./bridge.js";
 import * as dialog from "./dialog.js";
 import { field, h, input, select } from "./dom.js";
+import { draft } from "./draft.js";
 
-export const NUMBERS = {
+export const WRITTEN_AS = {
   "": "Ask me if in doubt",
-  hex: "hex: an ID, as 2C07539AB4",
-  printed: "printed: 0122919604 or 083,39604",
-  printed8: "printed8: 05479092",
-  joined: "joined: 08339604",
+  hex: "IDs, as 2C07539AB4",
+  printed: "On the label, as 0122919604 or 083,39604",
+  printed8: "8 digits on the label, as 05479092",
+  joined: "Facility and card joined, as 08339604",
+  decimal: "IDs in decimal, as 189101480628",
 };
 
-export const label = ({ name, tag }) => (name ? `${name} (${tag})` : tag);
+export const label = ({ name, number }) => (name ? `${name} (${number})` : number);
 
 // Resolves to a message. A warning that needs the user's consent, such as a shared number, is asked
 // about first.
@@ -28,14 +30,15 @@ export async function add(body) {
   return [`${label(row)} is on the list.`, ...warnings].join(" ");
 }
 
-// If `tag` is given, the dialog adds that tag, even if another is read while it is open.
-export function addDialog(tag) {
-  const [id, numbers, name, card, facility] = [input({ required: true }), select(NUMBERS), input(), input(), input()];
+// If a row of the activity is given, the dialog adds its tag, even if another is read meanwhile.
+export function addDialog({ tag, number, name: known = "" } = {}) {
+  const [id, numbers, name, card, facility] = [input({ required: true }), select(WRITTEN_AS), input({ value: known }), input(), input()];
   const starts = !live.has_list;
-  return dialog.form(tag ? `Add the tag ${tag}` : "Add a person", [
+  return dialog.form(tag ? `Add the tag ${number}` : "Add a person", [
     starts && h("p.notice.warning", "The bridge has no list yet, and sends every tag. This starts one, which shuts out every other tag."),
     field("Name", name),
-    !tag && [field("Tag", id, "Its ID, or the number that is printed on it."), field("Tags are written as", numbers)],
+    !tag && readsCards() && field("Card", id, `As the reader sends it, such as ${draft.start.demo_tag}. A facility code comes first.`),
+    !tag && !readsCards() && [field("Tag", id, "Its ID, or the number that is printed on it."), field("Tags are written as", numbers)],
     h("details", h("summary", "Send another number for this tag"),
       h("div.row", field("Card number", card), field("Facility code", facility))),
   ], starts ? "Start the list" : "Add", () => add({
@@ -53,7 +56,7 @@ export function renameDialog(old) {
   const done = dialog.form(`Rename ${label(old)}`, [field("Name", name)], "Rename", async () => {
     const { row } = await ask("Renaming", "rename", { tag: old.tag, name: name.value });
     emit("listed", { added: [row] });
-    return `${row.tag} ${row.name ? `now belongs to ${row.name}` : "now has no name"}.`;
+    return `${row.number} ${row.name ? `now belongs to ${row.name}` : "now has no name"}.`;
   });
   name.select();
   return done;

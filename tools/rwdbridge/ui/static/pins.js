@@ -8,11 +8,12 @@ function pinRow({ line, title, usual_gpio: gpio, usual_active: active }, gpios) 
   const where = select({ "": gpio === null ? "Not used (default)" : `GP${gpio} (default)`, null: "Not used" });
   where.append(...gpios.map((number) => new Option(`GP${number}`, number)));
   const level = select({ "": `${active === "low" ? "Low" : "High"} (default)`, low: "Low", high: "High" });
-  Object.assign(where, { ariaLabel: `GPIO of ${title}`, oninput: () => edit({ [`pins.${line}.gpio`]: where.value }) });
-  Object.assign(level, { ariaLabel: `Active level of ${title}`, oninput: () => edit({ [`pins.${line}.active`]: level.value }) });
+  [where.ariaLabel, level.ariaLabel] = [`GPIO of ${title}`, `Active level of ${title}`];
+  where.addEventListener("input", () => edit({ [`pins.${line}.gpio`]: where.value }));
+  level.addEventListener("input", () => edit({ [`pins.${line}.active`]: level.value }));
   const wrong = Object.assign(mistake(`pins.${line}`, where), { id: newId() });
   where.setAttribute("aria-describedby", wrong.id);
-  const element = h("tr", h("th", { scope: "row" }, title, " ", h("code", line), wrong), h("td", where), h("td", active && level));
+  const element = h("tr", h("th", { scope: "row", title: `In config.json: pins.${line}` }, title, wrong), h("td", where), h("td", active && level));
   return { element, where, level };
 }
 

@@ -1,22 +1,32 @@
 // Saving the settings, always after showing what will change.
 
-import { needs, on } from "./bridge.js";
+import { emit, needs, on } from "./bridge.js";
 import * as dialog from "./dialog.js";
 import { $, button, count, fill, h, outcome } from "./dom.js";
 import { check, discard, draft, form, isUnsaved, load, save } from "./draft.js";
+import { keyDialog } from "./signing.js";
 import { table } from "./table.js";
 
-let showSettings;
+// Signed tags cannot be switched on without the site key, so it is asked for if the bridge has none.
+async function saveWithKey(sent, stored) {
+  try {
+    return await save(sent, stored);
+  } catch (error) {
+    if (error.code !== "no_key" || !(await keyDialog("site_key"))) throw error;
+    return save(sent, stored);
+  }
+}
 
 // Gives a message, or nothing if the user cancels.
 export async function reviewAndSave() {
-  await load(); // The changes must be shown against what the bridge has now.
+  // The changes must be shown against what the bridge has now.
+  await load();
   const [sent, stored] = [form(), draft.start.stored];
   const { errors, changes, warnings, risks } = await check();
   if (Object.keys(errors).length) {
-    const wrong = () => [...document.querySelectorAll("[aria-invalid=true]")].find((one) => one.checkVisibility());
-    if (!wrong()) showSettings();
-    wrong()?.focus();
+    const wrong = [...document.querySelectorAll("[aria-invalid=true]")].find((one) => one.checkVisibility());
+    if (wrong) wrong.focus();
+    else emit("go", { view: "Settings" });
     throw new Error(errors[""] ?? "Nothing was saved. Mend what is marked first.");
   }
   if (!changes.length) return "The bridge already has these settings.";
@@ -27,15 +37,15 @@ export async function reviewAndSave() {
       h("ul", risks.map(({ label, text }) => h("li", label && `${label}: `, text)))),
     warnings.map((warning) => h("p.notice.warning", warning)),
     h("p.hint", "The door restarts, which takes a moment."),
-  ], "Save to the bridge", () => save(sent, stored), { careful: risks.length > 0 });
+  ], "Save to the bridge", () => saveWithKey(sent, stored), { careful: risks.length > 0 });
 }
 
-export function unsavedBar(show) {
-  showSettings = show;
+export function unsavedBar() {
   const [bar, text, result] = [$("unsaved"), h("b"), outcome()];
   const review = result.of(async () => {
     const message = await reviewAndSave();
-    if (message && !isUnsaved()) { // The bar stays to show the message, and keeps the focus.
+    // The bar stays to show the message, and keeps the focus.
+    if (message && !isUnsaved()) {
       bar.hidden = false;
       close.focus();
     }

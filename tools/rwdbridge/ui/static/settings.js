@@ -1,26 +1,43 @@
-// Settings: every one that applies, in groups, and the files that can be made of them.
+// Settings: the few that most people change, and the rest folded away by group.
 
-import { ask, needs } from "./bridge.js";
-import { button, card, download, fillIfChanged, finding, h, outcome } from "./dom.js";
-import { draft, form, isUnsaved, load } from "./draft.js";
+import { backupCard } from "./backup.js";
+import { needs } from "./bridge.js";
+import { button, count, fillIfChanged, finding, h, outcome } from "./dom.js";
+import { declared, draft, form, isUnsaved, keyOf } from "./draft.js";
 import { follow, mistake, settingField } from "./fields.js";
 import { formatEditor } from "./format.js";
 import { pinTable } from "./pins.js";
 import { reviewAndSave } from "./saving.js";
+import { siteKeyPanel } from "./signing.js";
 
+const namesOf = (wanted) => draft.start.fields.filter(wanted).map(({ name }) => name);
+const settingOf = (key) => key.split(".")[0];
+
+// A folded group lists what it holds, counts what is set in it, and opens to show a mistake.
 function group(title) {
-  const all = draft.start.fields.filter((one) => one.group === title).map(({ name }) => name);
+  const all = namesOf((one) => one.group === title && !one.is_common);
   const names = all.filter((name) => name !== "template" && name !== "pins");
-  const body = all.includes("template") ? formatEditor(names).element : h("div.fields", names.map(settingField));
-  const strangers = h("div.fields");
-  const element = card(title, body, strangers, all.includes("pins") && pinTable());
+  const hasPicture = all.includes("template");
+  const body = hasPicture ? formatEditor(names).element : h("div.fields", names.map(settingField));
+  const [unknown, contents, state] = [h("div.fields"), h("small"), h("span")];
+  const element = h("details.fold", h("summary", h("h3", title), contents, state),
+    h("div.inside", body, unknown, all.includes("pins") && pinTable(), all.includes("credential") && siteKeyPanel()));
   const isLast = title === draft.start.groups.at(-1);
+  let wasWrong = [];
   follow(() => {
+    const { errors, hidden } = draft.review;
     // The last group also has whatever the bridge's file holds that this version does not declare.
-    const isDeclared = (key) => draft.start.fields.some(({ name }) => name === key.split(".")[0]);
-    const others = isLast ? Object.keys(draft.review.errors).filter((key) => key && !isDeclared(key)) : [];
-    fillIfChanged(strangers, others, () => others.map(settingField));
-    element.hidden = !others.length && all.every((name) => draft.review.hidden.includes(name));
+    const others = isLast ? Object.keys(errors).filter((key) => key && !declared(settingOf(key))) : [];
+    const shown = all.filter((name) => !hidden.includes(name));
+    const wrong = [...Object.keys(errors).filter((key) => all.includes(settingOf(key))), ...others];
+    const set = Object.entries(form()).filter(([key, value]) => value && shown.some((name) => keyOf(name) === settingOf(key)));
+    fillIfChanged(unknown, others, () => others.map(settingField));
+    element.hidden = !others.length && !shown.length && !hasPicture;
+    contents.textContent = [...shown.map((name) => declared(name).label), ...(hasPicture ? ["A picture of the frame"] : [])].join(" · ");
+    state.className = wrong.length ? "pill problem" : set.length ? "pill note" : "";
+    state.textContent = wrong.length ? count(wrong.length, "mistake") : set.length ? `${set.length} set` : "";
+    if (wrong.some((key) => !wasWrong.includes(key))) element.open = true;
+    wasWrong = wrong;
   });
   return element;
 }
@@ -34,24 +51,10 @@ function notices() {
     fillIfChanged(element, [warning, answered, warnings, others], () => [
       warning && h("p.notice.problem", warning, " ", answered && needs(button("Replace them", result.of(reviewAndSave)))),
       ...warnings.map((text) => h("p.notice.warning", text)),
-      ...others.map(finding),
+      ...others.map((one) => finding(one)),
     ]);
   });
   return h("div", { role: "status" }, element, result.element, mistake("", null, ""));
-}
-
-function files() {
-  const result = outcome();
-  const get = (route, name) => needs(button(`Download ${name}`, result.of(async () => {
-    await load();
-    if (draft.start.warning && !isUnsaved()) throw new Error("The bridge's settings cannot be read, so there is nothing to copy.");
-    const text = download(name, await ask(`Making ${name}`, route, { form: form() }));
-    return isUnsaved() ? `${text} It has your unsaved changes.` : text;
-  })));
-  return card("Backup and copies",
-    h("p.hint", "config.json has the settings on this page. The UF2 sets up another Pico with them, and with this bridge's allow list and its record of removed tags. Neither holds a key."),
-    h("div.buttons", get("config", "config.json"), get("uf2", "rwdbridge.uf2")),
-    result.element);
 }
 
 export function settingsView() {
@@ -59,7 +62,16 @@ export function settingsView() {
     h("h2", "Settings"),
     h("p.lead", "A blank is the default. Nothing reaches the bridge until you save."),
     notices(),
-    draft.start.groups.map(group),
-    files());
-  return { title: "Settings", element };
+    h("div.card", h("div.fields", namesOf((one) => one.is_common).map(settingField))),
+    h("div.card.folds", draft.start.groups.map(group)),
+    backupCard());
+
+  // Unfolds the named setting and gives it the focus. Without a name, it takes the first mistake.
+  function reveal(setting) {
+    const control = element.querySelector(setting ? `[data-setting="${setting}"]` : "[aria-invalid=true]");
+    const fold = control?.closest("details");
+    if (fold) fold.open = true;
+    control?.focus();
+  }
+  return { title: "Settings", element, reveal };
 }

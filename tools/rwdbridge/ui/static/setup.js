@@ -4,18 +4,19 @@ import { boardList } from "./boards.js";
 import { isHalted, live, needs, on, problemIn } from "./bridge.js";
 import { selfTest, testCard } from "./checks.js";
 import { button, count, fillIfChanged, finding, h, outcome } from "./dom.js";
-import { draft, isUnsaved, saved } from "./draft.js";
-import { settingField } from "./fields.js";
+import { chosenReader, declared, isUnsaved, saved } from "./draft.js";
+import { follow, settingField } from "./fields.js";
 import { finder } from "./finder.js";
 import { formatEditor } from "./format.js";
 import { isOfOsdp, osdpCard } from "./osdp.js";
+import { formatListener, wiring } from "./reader.js";
 import { reviewAndSave } from "./saving.js";
 import { showTagForm } from "./simulator.js";
 
 const MARKS = { good: "✓", problem: "!" };
 // These findings of the doctor are shown in the step that mends them. All others go to the first step.
-const OF_TYPE = ["wrong_type"];
-const OF_TAG = ["no_tag_yet", "module_list"];
+const OF_READER = ["wrong_type", "no_reader", "stuck_d0", "stuck_d1", "swapped", "no_cts", "no_reply", "garbled", "serial_error", "antenna"];
+const OF_TAG = ["no_tag_yet", "module_list", "rejected_length", "rejected_parity", "rejected_noise", "rejected_key", "ghosts", "bad_frames"];
 
 const steps = [];
 
@@ -60,48 +61,52 @@ function saveAndGoOn(next) {
 function board(verdict, next) {
   const about = h("div");
   on("live", () => {
-    const mine = live.findings.filter((one) => !isOfOsdp(one) && ![...OF_TYPE, ...OF_TAG, "starting"].includes(one.name));
+    const mine = live.findings.filter((one) => !isOfOsdp(one) && ![...OF_READER, ...OF_TAG, "starting"].includes(one.name));
     if (!live.status) verdict(live.lost ? "problem" : "", "No bridge answers");
     else if (problemIn(mine)) verdict("problem", isHalted() ? "The bridge is halted" : problemIn(mine).words);
-    else if (!live.status.ready) verdict("", "Waiting for the module");
     else verdict(live.simulated ? "" : "good", live.simulated ? "Simulated for now" : live.place);
     const summary = live.status && live.summary;
     const notes = mine.filter(({ level }) => level === "note");
     fillIfChanged(about, [summary, mine], () => [
       summary && h("p.hint", summary),
-      ...mine.filter((one) => !notes.includes(one)).map(finding),
-      notes.length > 0 && h("details", h("summary", count(notes.length, "note"), " on this bridge"), notes.map(finding)),
+      ...mine.filter((one) => !notes.includes(one)).map((one) => finding(one)),
+      notes.length > 0 && h("details", h("summary", count(notes.length, "note"), " on this bridge"), notes.map((one) => finding(one))),
     ]);
   });
   return [boardList(), about, nextButton(next)];
 }
 
-function tagType(verdict, next) {
+function reader(verdict, next) {
   const about = h("div");
-  const { titles } = draft.start.fields.find(({ name }) => name === "tag_type");
   on("live", () => {
-    const [type, mine] = [live.status?.tag_type, findingsOf(OF_TYPE)];
-    if (mine.length) verdict("problem", "The module reads another type");
+    const { input = "microrwd", tag_type: type, input_format: format } = live.status ?? {};
+    const mine = findingsOf(OF_READER);
+    const title = (name, value) => declared(name).titles[value] ?? "";
+    if (problemIn(mine)) verdict("problem", problemIn(mine).words);
+    else if (input !== "microrwd") verdict("good", [title("input", input), format].filter(Boolean).join(", "));
     else if (type === "auto" && !live.last_tag) verdict("", "Not chosen yet");
-    else verdict(type ? "good" : "", titles[type] ?? "");
-    fillIfChanged(about, mine, () => mine.map(finding));
+    else verdict(type ? "good" : "", title("tag_type", type));
+    fillIfChanged(about, mine, () => mine.map((one) => finding(one)));
   });
-  return [h("div.fields", settingField("tag_type"), settingField("polling_ms")), about, ...saveAndGoOn(next)];
+  const fields = h("div.fields", ["input", "input_format", "tag_type", "polling_ms"].map(settingField));
+  return [fields, wiring(), formatListener(), about, ...saveAndGoOn(next)];
 }
 
 function showOne(verdict, next) {
   const about = h("div", { role: "status" });
   // The last tag is kept here, because the bridge forgets it when a save restarts it.
   let tag = "";
+  let input;
   on("bridge", () => (tag = ""));
   on("live", () => {
-    tag = live.last_tag || tag;
+    if (live.status && live.status.input !== input) [tag, input] = ["", live.status.input];
+    tag = live.last_number || tag;
     const mine = findingsOf(OF_TAG).filter(({ level }) => level === "problem" || !tag);
     if (problemIn(mine)) verdict("problem", problemIn(mine).words);
     else verdict(tag ? "good" : "", tag ? `Read ${tag}` : "No tag yet");
-    fillIfChanged(about, [tag, mine], () => [tag && h("p.shown", "The bridge read ", h("b", tag)), ...mine.map(finding)]);
+    fillIfChanged(about, [tag, mine], () => [tag && h("p.shown", "The bridge read ", h("b", tag)), ...mine.map((one) => finding(one))]);
   });
-  const hold = h("p.hint", "Hold a tag to the antenna. Its ID appears here.");
+  const hold = h("p.hint", "Hold a tag to the reader. Its number appears here.");
   on("live", () => (hold.hidden = live.simulated));
   return [hold, showTagForm(), about, nextButton(next)];
 }
@@ -111,8 +116,11 @@ function format(verdict, next) {
   let agreed = false;
   on("bridge", () => (agreed = false));
   on("live", () => verdict(agreed || saved("format") ? "good" : "", live.status?.format ?? ""));
+  const search = h("details", h("summary", "I don't know the format, or the controller shows the wrong number"), finder(editor.tryTag));
+  // A Wiegand reader's facility and card number pass as they are, so there is nothing to find.
+  follow(() => (search.hidden = chosenReader() === "wiegand"));
   return [
-    h("details", h("summary", "I don't know the format, or the controller shows the wrong number"), finder(editor.tryTag)),
+    search,
     editor.element,
     ...saveAndGoOn(() => {
       agreed = true;
@@ -127,7 +135,7 @@ export function setupView() {
     h("p.lead", "Six steps from a bare board to a tested door. Open any of them at any time."),
     osdpCard(),
     step("Find the board and flash it", board),
-    step("Choose the tags", tagType),
+    step("Choose the reader and the tags", reader),
     step("Show a tag", showOne),
     step("Choose or find the format", format),
     step("Send a test card", (verdict, next) => [testCard(verdict), nextButton(next)]),

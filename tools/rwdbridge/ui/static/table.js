@@ -1,19 +1,20 @@
 // Tables. `columns` maps each heading to the function that makes its cell from a row.
 
-import { button, fill, h } from "./dom.js";
+import { call } from "./bridge.js";
+import { button, fill, h, input } from "./dom.js";
 
 const PAGE = 50;
 
-export function tableRow(columns, row) {
-  return h("tr", Object.entries(columns).map(([title, cell]) => {
-    const made = h("td", cell(row));
-    made.dataset.title = title;
-    return made;
-  }));
+// The style sheet goes by a cell's title, to label it in a narrow window, or to hide its column.
+function cellFor(title, cell) {
+  cell.dataset.title = title;
+  return cell;
 }
 
+const tableRow = (columns, row) => h("tr", Object.entries(columns).map(([title, cell]) => cellFor(title, h("td", cell(row)))));
+
 export function table(name, columns, rows) {
-  const heads = Object.keys(columns).map((title) => h("th", { scope: "col" }, title));
+  const heads = Object.keys(columns).map((title) => cellFor(title, h("th", { scope: "col" }, title)));
   return h("table.rows", { ariaLabel: name }, h("thead", h("tr", heads)), h("tbody", rows.map((row) => tableRow(columns, row))));
 }
 
@@ -50,15 +51,34 @@ export function pagedTable(name, columns, size = PAGE) {
   return { element: h("div", pager, grid, empty), show };
 }
 
-// A row matches if its text has every word of the query, ignoring letter case and accents.
 const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
-const texts = new WeakMap();
 
-export function search(rows, query, textOf) {
-  const words = folded(query).split(/\s+/).filter(Boolean).map((word) => word.replace(/^0x/, ""));
-  if (!words.length) return rows;
-  return rows.filter((row) => {
-    if (!texts.has(row)) texts.set(row, folded(textOf(row)));
-    return words.every((word) => texts.get(row).includes(word));
-  });
+// A search field. A row matches if its text has every word, ignoring letter case and accents, or if
+// its `tag` is the one that was typed, in any spelling. `changed` is called when the matches change.
+export function searchBox(placeholder, textOf, changed) {
+  const texts = new WeakMap();
+  let sameTag = { text: "" };
+  const control = input({ type: "search", placeholder, oninput });
+
+  async function oninput() {
+    changed();
+    const text = control.value;
+    const found = /\d/.test(text) && (await call("tag_search", { text }).catch(() => null));
+    if (!found || text !== control.value) return;
+    sameTag = { ...found, text };
+    changed();
+  }
+
+  function filter(rows) {
+    const words = folded(control.value).split(/\s+/).filter(Boolean).map((word) => word.replace(/^0x/, ""));
+    if (!words.length) return rows;
+    const { entries = [], endings = [] } = sameTag.text === control.value ? sameTag : {};
+    return rows.filter((row) => {
+      if (!texts.has(row)) texts.set(row, folded(textOf(row)));
+      return words.every((word) => texts.get(row).includes(word))
+        || entries.includes(row.tag)
+        || endings.some((ending) => row.tag.endsWith(ending));
+    });
+  }
+  return { control, filter };
 }

@@ -1,0 +1,72 @@
+"""Keeps the page's copy of one bridge's activity up to date."""
+
+from contextlib import suppress
+from typing import Any
+
+from ..config import Config
+from ..diagnose import doctor
+from ..diagnose.finding import Finding
+from ..errors import UserError
+from ..numbers.cards import Cards, cards_of, show
+from ..operations.activity import Activity
+from ..operations.events import Event
+from ..transport import targets
+from ..transport.client import Client, NoAnswerError
+
+
+class Feed:
+    """`config` has the bridge's settings, and `findings` what the doctor says of them. `problem`
+    says why the log could not be read, if it could not."""
+
+    def __init__(self) -> None:
+        self.activity = Activity()
+        self.config: Config | None = None
+        self.findings: list[Finding] = []
+        self.problem: UserError | None = None
+        self._is_stale = True
+        self._counters: Any = None
+
+    @property
+    def cards(self) -> Cards | None:
+        """The cards that the bridge reads, if its reader is a Wiegand one."""
+        return cards_of(self.config.values) if self.config else None
+
+    def number_of(self, tag: str) -> str:
+        """A tag's ID as it is known at this door, which for a card is by facility and number."""
+        return show(bytes.fromhex(tag), self.cards) if tag else ""
+
+    def mark_stale(self) -> None:
+        """The bridge's list or settings may have changed, so the next update reads them again."""
+        self._is_stale = True
+
+    def take(self, events: list[Event]) -> None:
+        for event in events:
+            self.activity.feed(event)
+            if event["event"] in ("start", "ready"):
+                self.mark_stale()
+        if events:
+            self._counters = None
+
+    def update(self, client: Client, status: dict[str, Any]) -> bool:
+        """Returns whether anything may have changed. The counters also show events that a job,
+        such as the self-test, has taken for itself."""
+        if not self._is_stale and status["counters"] == self._counters:
+            return False
+        if self._is_stale:
+            self.config, self.findings = config_of(client), doctor.examine_settings(client)
+            self._is_stale = False
+        self._counters, self.problem = status["counters"], None
+        try:
+            self.activity.refresh(client)
+        except NoAnswerError:
+            raise
+        except UserError as error:
+            self.problem = error
+        return True
+
+
+def config_of(client: Client) -> Config | None:
+    """The bridge's settings, or None if they cannot be read."""
+    with suppress(UserError):
+        return targets.settings_for(targets.ConsoleFiles(client), None)
+    return None
