@@ -33,7 +33,7 @@ _TASKS = {
     "Test an installation": {
         "sim": ("sim", "Try a simulated bridge, which needs no hardware."),
         "send": ("console", "Send a test card or PIN to the door controller."),
-        "selftest": ("selftest", "Measure a board's pulses, and test its module and wiring."),
+        "selftest": ("selftest", "Measure a board's pulses, and test its reader and wiring."),
     },
     "Match the numbers that a controller expects": {
         "identify": ("formats", "Find the settings that give a number you already know."),

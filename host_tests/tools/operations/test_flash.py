@@ -197,11 +197,16 @@ def test_a_running_release_is_upgraded_and_keeps_its_files(
     with Rig(engine, changed=dict.fromkeys(files.firmware(engine)) | old).boot() as rig:
         assert rig.events("start")[0]["version"] == release
         with served(rig) as port:
+            assert run("backup", "b", "--port", port, "--json").json["listed"] == 4
+            assert run("restore", "b", "--port", port).refused("too old", "rwdbridge flash")
+            assert run("config", "set", "name=Lab", "--port", port).refused("firmware has no name")
             assert run("flash", "--port", port, "--wait", 300, "--json").json["listed"] == 4
+            assert run("restore", "b", "--port", port, "--json").json["changes"] == []
         assert rig.present(ALICE) == [h10301(7, 39604)] and rig.present(BOB) == []
         disk = mounted(rig.engine.chip)
     walked = list(disk.walk("/"))
     paths = [f"{at}/{name}".lstrip("/") for at, _, names in walked for name in names]
+    paths = [path for path in paths if not path.startswith("log/")]  # The new firmware keeps one.
     expected = files.firmware(engine) | USERS_FILES | MARKER
     assert {path: disk.open(path, "rb").read() for path in paths} == expected
     assert all(folders or names for _, folders, names in walked)

@@ -129,6 +129,16 @@ def test_a_halted_bridge_is_mended(doors, lab, way, name):
     assert door("restore", "b", "--yes").status == 0 and held(door) == held(lab)
 
 
+def test_a_lost_list_or_a_lost_key_does_not_stand_in_the_way(doors, lab):
+    lost = doors(people={}, relay_ms=500)
+    keyless = doors(people={}, changed=SITE_FILES, send_denied=True, **SIGNED)
+    for door, name in ((lost, "allow.bin"), (keyless, "site.key")):
+        (door.root / name).unlink()
+        door.restart()
+        assert door("restore", "b", "--yes", "--replace-list").status == 0
+        assert held(door) == held(lab)
+
+
 def test_a_damaged_record_of_removals_is_a_question(lab):
     (lab.root / "removed.bin").write_bytes(b"junk")
     assert lab("restore", "b", "--yes").refused("damaged", "--readmit")
@@ -186,8 +196,8 @@ def test_the_key_and_address_that_a_controller_set_reach_the_new_board(doors):
 
 
 @each_way
-@pytest.mark.parametrize("was_lenient, is_lenient", [(False, False), (True, True)])
-def test_a_cut_off_restore_never_sends_what_neither_door_would(doors, way, was_lenient, is_lenient):
+@pytest.mark.parametrize("lenient, is_halted", [(False, False), (True, False), (True, True)])
+def test_a_cut_off_restore_never_sends_what_neither_door_would(doors, way, lenient, is_halted):
     """One door's list under the other's settings would send another frame, as would a tag that
     loses its assigned number while send_denied is on."""
 
@@ -196,9 +206,11 @@ def test_a_cut_off_restore_never_sends_what_neither_door_would(doors, way, was_l
         return {(one.uid, f) for one in (ALICE, BOB) for f in door.rig.present(one, 150)}
 
     both = {BOB.uid: Member("", 5, 5)}
-    saved = doors(way, both | {ALICE.uid: Member()}, facility=1, send_denied=is_lenient)
+    saved = doors(way, both | {ALICE.uid: Member()}, facility=1, send_denied=lenient)
     saved("backup", "b")
-    door = doors(way, both, facility=2, send_denied=was_lenient)
+    door = doors(way, both, facility=2, send_denied=lenient)
+    if is_halted:
+        (door.root / "allow.bin").write_bytes(b"junk")
     before, allowed = held(door), sent(saved) | sent(door)
     for cut in itertools.count():
         for name, data in before.items():
@@ -213,7 +225,7 @@ def test_a_cut_off_restore_never_sends_what_neither_door_would(doors, way, was_l
             assert held(door) == held(saved)
         else:
             break
-    assert cut >= 4 and sent(door) == sent(saved) != set()
+    assert cut >= 2 and sent(door) == sent(saved) != set()
 
 
 def test_a_lost_connection_says_how_the_door_stands(doors, lab, monkeypatch):

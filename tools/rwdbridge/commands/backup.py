@@ -9,7 +9,7 @@ from .. import output
 from ..errors import UserError
 from ..install.files import Files
 from ..operations import backing_up, backup_file, restoring
-from . import options
+from . import doubts, options
 
 # For each question of a restore, the options that answer it, and the answer that each gives.
 _OPTIONS = {
@@ -130,7 +130,7 @@ def _answer(question: restoring.Question, given: set[str], yes: bool) -> str:
         return "keep_out"
     if sys.stdin.isatty():
         output.note(question.text)
-        return list(question.choices)[options.pick(list(question.choices.values()))]
+        return list(question.choices)[doubts.pick(list(question.choices.values()))]
     first, *details = question.text.split("\n")
     options.tell(details)
     hint = _HINTS.get(question.code) or f"To go on, give {' or '.join(answers)}."

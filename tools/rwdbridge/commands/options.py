@@ -256,21 +256,6 @@ def confirm(warning: str, yes: bool) -> None:
     raise UserError("nothing was changed; --yes goes on without asking")
 
 
-def pick(labels: list[str]) -> int:
-    """Return the index of the user's choice. There is no default, so Enter alone does nothing."""
-    labels = [*labels, "Stop, and change nothing"]
-    for number, label in enumerate(labels, 1):
-        output.note(f"  {number}. {label}")
-    try:
-        number = click.prompt("Which is right?", type=click.IntRange(1, len(labels)), err=True)
-    except click.Abort:
-        number = len(labels)
-    output.note("")
-    if number == len(labels):
-        raise UserError("nothing was changed", code="doubt")
-    return number - 1
-
-
 def choose(boards: "list[Board]", option: str) -> "Board":
     """The only board, or the one that the user picks."""
     if len(boards) == 1:

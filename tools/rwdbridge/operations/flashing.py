@@ -11,7 +11,7 @@ from ..install import disk, files
 from ..transport import discover, interpreter, ports, targets
 from ..transport.client import AtPromptError, Client, NoAnswerError
 from ..transport.discover import Board
-from . import configuring, planning, sending
+from . import configuring, history, planning, sending
 from .planning import Job as Job
 from .planning import Plan
 
@@ -134,7 +134,8 @@ def _plan_while_running(port: str, job: Job) -> tuple[Plan | None, bool]:
         if runtime != "micropython":
             return None, False
         agreed = _plan_for_door(targets.ConsoleFiles(client), job)
-        client.ask("status")  # This fails if the board was swapped during a question.
+        status = client.ask("status")  # This fails if the board was swapped during a question.
+        history.tell_time(client, status)
     return agreed, False
 
 
@@ -179,6 +180,7 @@ def await_bridge(board: Board, port: str | None, others: set[str], wait: float) 
             if len(found) == 1:
                 with Client(found[0], min(wait, _REPLY_S)) as client:
                     status = client.wake()
+                    history.tell_time(client, status)
         except (ports.DeniedError, ports.BusyError) as error:
             failure = UserError(_WRITTEN + error.cause, code=error.code, hint=error.hint)
             # ModemManager may hold a port that has just appeared, and lets go by itself.

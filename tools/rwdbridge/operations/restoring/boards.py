@@ -14,7 +14,7 @@ from ...transport import discover, targets
 from ...transport.client import Client, NoAnswerError
 from ...transport.discover import Board
 from ...transport.targets import ConsoleFiles, Folder, Repl, Target
-from .. import flashing, key_changes, list_files
+from .. import flashing, history, key_changes, list_files
 from ..backup_file import Backup
 from . import plan
 from .job import Job, Present
@@ -56,7 +56,9 @@ def onto_bridge(client: Client, backup: Backup, job: Job) -> Restored:
     done, has_reloaded = _over_console(client, backup, job)
     if has_reloaded:
         return Restored(backup, done, [Note("CircuitPython now reloads the bridge.")])
-    return _checked(backup, done, client.ask("status"))
+    status = client.ask("status")
+    history.tell_time(client, status)
+    return _checked(backup, done, status)
 
 
 def onto_board(board: Board, backup: Backup, job: Job, port: str | None = None) -> Restored:
@@ -160,6 +162,8 @@ def _write(target: Target, agreed: Plan, present: Present, job: Job) -> bool:
         cause = "the bridge has changed since it was read, so nothing was restored"
         raise UserError(cause, code="board_changed", hint="run the command again")
     steps = plan.steps(agreed, present, target)
+    if not steps:
+        return False
     try:
         with job.progress(sum(len(data) for step in steps for data in step.values())) as advance:
             for step in steps:
@@ -171,7 +175,7 @@ def _write(target: Target, agreed: Plan, present: Present, job: Job) -> bool:
             code="restore_cut_off",
             hint="Run it again. If the board's list is now empty, add --replace-list.",
         ) from None
-    return bool(steps)
+    return True
 
 
 def _checked(backup: Backup, done: Plan, status: dict[str, Any]) -> Restored:

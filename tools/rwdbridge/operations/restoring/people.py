@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from ...errors import UserError
+from ...numbers.cards import Cards, cards_of
 from ...people import members, removed
 from ...people.members import People
 from .. import sending
@@ -25,7 +26,7 @@ class Listing(NamedTuple):
 
 
 def choose(backup: Backup, present: Present, job: Job) -> Listing:
-    stored = present.stored
+    stored, cards = present.stored, cards_of(backup.config.values)
     unchanged = Listing(stored.people, present.removals, {}, [])
     if backup.people is None:
         if stored.state != "none":
@@ -40,7 +41,7 @@ def choose(backup: Backup, present: Present, job: Job) -> Listing:
     people = {entry: one for entry, one in backup.people.items() if entry not in applying}
     if stored.state == "whole" and stored.people != people:
         heading = "The board has another list, which may be newer than the backup's."
-        text = "\n".join([heading, *sending.describe(stored, people)])
+        text = "\n".join([heading, *sending.describe(stored, people, cards)])
         choices = _KEEP | {"replace": "Use the backup's list"}
         if job.ask(Question("other_list", text, choices)) == "keep":
             return unchanged
@@ -50,12 +51,13 @@ def choose(backup: Backup, present: Present, job: Job) -> Listing:
 
     removals, lines = _joined(backup, present), []
     if kept_out:
-        text = "\n".join(["These are in the backup's list, but were removed:", *_named(kept_out)])
+        named = _named(kept_out, cards)
+        text = "\n".join(["These are in the backup's list, but were removed:", *named])
         choices = {"keep_out": "Keep them out", "readmit": "Let them back in"}
         if job.ask(Question("removed", text, choices)) == "readmit":
             lifted = {one for some in applying.values() for one in some}
             removals = [one for one in removals if one not in lifted]
-            lines = ["Warning: these were removed, and are let back in:", *_named(kept_out)]
+            lines = ["Warning: these were removed, and are let back in:", *named]
             people, kept_out = backup.people, {}
     if stored.state != "whole":
         lines.append(
@@ -63,7 +65,7 @@ def choose(backup: Backup, present: Present, job: Job) -> Listing:
             f"{backup.made:%Y-%m-%d at %H:%M} may have to be removed again."
         )
     elif stored.people != people:
-        lines = sending.describe(stored, people) + lines
+        lines = sending.describe(stored, people, cards) + lines
     return _within_limit(Listing(people, removals, kept_out, lines))
 
 
@@ -108,7 +110,7 @@ def _within_limit(listing: Listing) -> Listing:
     return listing._replace(removals=removals[excess:], lines=[*listing.lines, warning])
 
 
-def _named(people: People) -> list[str]:
-    lines = [f"  {members.label(*one)}" for one in people.items()]
+def _named(people: People, cards: Cards | None) -> list[str]:
+    lines = [f"  {members.label(*one, cards)}" for one in people.items()]
     more = len(lines) - _MAX_NAMED
     return lines[:_MAX_NAMED] + [f"  and {more:,} more"] * (more > 0)

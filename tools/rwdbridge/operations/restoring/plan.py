@@ -9,6 +9,7 @@ from ... import door_name, keys
 from ...config import Config, differences
 from ...errors import UserError
 from ...install.files import Files
+from ...numbers.cards import cards_of
 from ...people import listfile, members
 from ...transport.targets import Target
 from .. import change_summary, key_changes, list_files, weakening
@@ -35,7 +36,7 @@ def make(backup: Backup, present: Present, job: Job, board: str = "") -> Plan:
     config, lines = _for_board(backup.config, board, job)
     new_keys, on_keys = _keys(backup, present, job)
     listing = people.choose(backup, present, job)
-    members.require_fit(listing.people or {}, config.encoder)
+    members.require_fit(listing.people or {}, config.encoder, cards_of(config.values))
 
     risks = []
     if not present.is_new:
@@ -66,7 +67,13 @@ def steps(plan: Plan, present: Present, target: Target) -> list[Files]:
     new_list = list_files.for_list(target, listfile.pack(plan.listing.people))
     if not others:
         return [*writes, new_list]
-    if old and old.values["send_denied"] and present.stored.state == "whole":
+    if present.stored.state in ("damaged", "lost"):
+        # Any list would wake the old settings, so they go first. A relay is refused without a list.
+        waiting = plan.config.changed(relay_ms=0)
+        return [*writes, plan.keys | _stored(waiting), new_list, _stored(plan.config)]
+    # A bridge that lacks its site key is halted, and would refuse its own settings.
+    is_running = old and not old.lacks_key(lambda file: "site_key" in present.keys)
+    if old and is_running and old.values["send_denied"] and present.stored.state == "whole":
         writes.append(_stored(old.changed(send_denied=False)))
     writes.append(list_files.for_list(target, listfile.pack({})))
     if not plan.config.values["send_denied"]:
