@@ -34,7 +34,8 @@ def parts_list(*circuits: str) -> str:
             if part.buy not in SHARED_ROWS:
                 refs.setdefault(part.buy, []).append(part.ref)
         note = ", optional" * optional
-        rows += [(", ".join(names), buy + note) for buy, names in refs.items()]
+        for buy, names in refs.items():
+            rows.append((", ".join(sorted(names, key=lambda ref: (len(ref), ref))), buy + note))
         for buy, title in SHARED_ROWS.items():
             if counts := Counter(part.value for part in group if part.buy == buy):
                 values = (f"{n}×{value}" if n > 1 else value for value, n in counts.items())
@@ -46,9 +47,13 @@ def boards() -> str:
     paths = sorted(
         ROOT.glob("boards/*.json"), key=lambda p: (not p.stem.startswith("pico"), p.stem)
     )
-    pins = [json.loads(path.read_text("utf-8"))["pins"] for path in paths]
-    rows = [(f"`{line}`", *(board.get(line, "") for board in pins)) for line in LINES]
-    return _table(["line", *(f"`{path.stem}`" for path in paths)], rows)
+    columns: dict[tuple[object, ...], list[str]] = {}  # Boards with the same pins share a column.
+    for path in paths:
+        pins = json.loads(path.read_text("utf-8"))["pins"]
+        column = tuple(pins.get(line, "") for line in LINES)
+        columns.setdefault(column, []).append(f"`{path.stem}`")
+    rows = zip((f"`{line}`" for line in LINES), *columns, strict=True)
+    return _table(["line", *map(", ".join, columns.values())], rows)
 
 
 def _bold_if(is_over: bool, text: str) -> str:
