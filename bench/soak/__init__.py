@@ -1,6 +1,6 @@
 """The soak test: many tags under faults and noise, on the host engine.
 
-    python -m bench.soak [ids | memory | bus]
+    python -m bench.soak [ids | memory | serial | wiegand | bus]
 
 Each round shows a new tag, and counts what the controller receives:
 

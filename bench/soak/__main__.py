@@ -2,9 +2,15 @@
 
 import click
 
-from . import bus, ids, memory
+from . import bus, ids, memory, serial_reader, wiegand_reader
 
-PARTS = {"ids": ids.main, "memory": memory.main, "bus": bus.main}
+PARTS = {
+    "ids": ids.main,
+    "memory": memory.main,
+    "serial": serial_reader.main,
+    "wiegand": wiegand_reader.main,
+    "bus": bus.main,
+}
 
 
 @click.group(commands=PARTS, invoke_without_command=True)

@@ -5,12 +5,15 @@ import json
 import pytest
 from click.testing import CliRunner
 
-from bench.soak import bus, ids, memory
+from bench.soak import bus, ids, memory, serial_reader, wiegand_reader
 from bench.soak.__main__ import PARTS, main
 from bridge.inputs.confirm import Confirmer
+from bridge.inputs.entry import Entry
 from bridge.inputs.tag_memory import TagMemoryInput
 from microrwd.noise import Noise
 from osdp_pd import commands
+from serial_rfid import frames
+from wiegand import decoder
 
 
 def test_faults_give_no_wrong_doubled_or_lost_frame():
@@ -62,6 +65,45 @@ def test_it_catches_a_bridge_that_reports_a_card_again(monkeypatch):
     monkeypatch.setattr(commands.Reader, "settle", lambda reader, state: None)
     totals = bus.soak(2, 1, 0)
     assert totals["doubled"] + totals["wrong"] > 0
+
+
+@pytest.mark.parametrize("case", ["a ghost", "damaged frames", "unplugged"])
+def test_a_serial_reader_that_repeats_gives_each_tag_once_and_nothing_else(case):
+    totals = serial_reader.soak("rdm6300", case, 100, 1)
+    assert totals["wrong"] == totals["doubled"] == totals["lost"] == 0
+
+
+def test_it_counts_the_ghosts_that_cannot_be_told_from_tags():
+    assert serial_reader.soak("id12", "a ghost", 10, 1)["wrong"] > 0
+    assert serial_reader.soak("rdm6300", "the same ghost twice", 20, 1)["wrong"] > 0
+
+
+def test_it_catches_a_bridge_that_ignores_a_serial_checksum(monkeypatch):
+    assert serial_reader.soak("id12", "damaged frames", 100, 1)["wrong"] == 0
+    monkeypatch.setattr(frames, "_id_in", lambda frame: frames._unhex(frame[1:11]))
+    assert serial_reader.soak("id12", "damaged frames", 100, 1)["wrong"] > 0
+
+
+@pytest.mark.parametrize("case", wiegand_reader.CARD_CASES)
+def test_a_bad_wiegand_frame_is_refused_and_the_next_card_is_sent(case):
+    totals = wiegand_reader.cards(case, 10, 1)
+    assert totals["wrong"] == totals["doubled"] == totals["lost"] == 0
+
+
+def test_it_catches_a_converter_that_ignores_timing(monkeypatch):
+    monkeypatch.setattr(decoder, "is_even", lambda frame: True)
+    assert wiegand_reader.cards("one bit lost and a stray pulse", 20, 1)["wrong"] > 0
+
+
+def test_fast_typing_loses_no_key():
+    totals = wiegand_reader.typing("fast typing", 25, 1)
+    assert totals["wrong"] == totals["doubled"] == totals["lost"] == 0
+
+
+def test_it_catches_a_converter_that_carries_on_after_a_lost_key(monkeypatch):
+    assert wiegand_reader.typing("flipped bits in 8-bit keys", 10, 1)["wrong"] == 0
+    monkeypatch.setattr(Entry, "spoil", lambda self: None)
+    assert wiegand_reader.typing("flipped bits in 8-bit keys", 10, 1)["wrong"] > 0
 
 
 @pytest.mark.parametrize("status", [0, 1])
