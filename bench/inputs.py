@@ -17,8 +17,9 @@ _SHOWN = 8
 _CLOSING_PAUSE_US = 1 << 15  # The receiver rounds its 25 ms up to a power of two.
 _SERIAL_LIMIT_MS = 100
 _WIEGAND_LIMIT_MS = 5
-# The fastest reader leaves the bridge the least time to keep up with its edges.
-_READERS = ("iclock_fastest", "sebury", "iclock_slowest")
+# Each timing has the number of cards shown at it. The fastest leaves the bridge the least time to
+# keep up with the edges, and the slowest takes the emulator longest.
+_READERS = {"iclock_fastest": 4, "grove": 4, "sebury": 4, "iclock_slowest": 1}
 _CONVERTERS = {
     "the same format": ({}, False),
     "another format": ({"format": "h10306"}, False),
@@ -60,21 +61,21 @@ def serial(runtime: str) -> Iterator[Figure]:
         yield Figure(what, round(max(waits) / 1000, 1), _SERIAL_LIMIT_MS)
 
 
-def _after_pause(rig: Rig, name: str, shown: list[Tag] | str, random: Random) -> Figure:
-    """Show each card, or press each key, at each reader's timing."""
-    reader, waits = rig.wiegand, []
-    for timing in _READERS:
-        reader.timing = TIMINGS[timing]
-        for one in shown:
-            rig.run(random.uniform(0, 20))
-            if isinstance(one, str):
-                reader.press(one)
-            else:
-                reader.tag = one
-            waits.append(_first_pulse(rig) - reader.sent[-1].end - _CLOSING_PAUSE_US)
-    assert min(waits) >= 0
+def _after_pause(rig: Rig, shown: Tag | str, random: Random) -> float:
+    """Show a card or press a key. Return the ms from its closing pause to the first pulse."""
+    rig.run(random.uniform(0, 20))
+    if isinstance(shown, str):
+        rig.wiegand.press(shown)
+    else:
+        rig.wiegand.tag = shown
+    wait_us = _first_pulse(rig) - rig.wiegand.sent[-1].end - _CLOSING_PAUSE_US
+    assert wait_us >= 0
+    return round(wait_us / 1000, 2)
+
+
+def _worst(name: str, waits: list[float]) -> Figure:
     what = f"{name}: closing pause to first pulse, worst of {len(waits)}, ms"
-    return Figure(what, round(max(waits) / 1000, 2), _WIEGAND_LIMIT_MS)
+    return Figure(what, max(waits), _WIEGAND_LIMIT_MS)
 
 
 def converter(runtime: str) -> Iterator[Figure]:
@@ -87,8 +88,13 @@ def converter(runtime: str) -> Iterator[Figure]:
         tags = [cards.card(facility, card, layout) for facility, card in numbers]
         rig = _booted(runtime, settings, tags if has_list else [])
         yield Figure(f"{name}: ready after, ms", round(rig.now_ms))
-        yield _after_pause(rig, f"{name}, cards", tags[:4], random)
-        for bits in (4, 8):
-            rig.wiegand.key_bits = bits
-            yield _after_pause(rig, f"{name}, {bits}-bit keys", "*7", random)
+        key_waits = []
+        for timing, count in _READERS.items():
+            rig.wiegand.timing = pulse_us, interval_us = TIMINGS[timing]
+            waits = [_after_pause(rig, tag, random) for tag in tags[:count]]
+            yield _worst(f"{name}, cards at {pulse_us}/{interval_us} us", waits)
+            for key, bits in (("*", 4), ("7", 8)):  # The * clears the reader's power-up key.
+                rig.wiegand.key_bits = bits
+                key_waits.append(_after_pause(rig, key, random))
+        yield _worst(f"{name}, keys", key_waits)
         yield Figure(f"{name}: heap, bytes", rig.request("status")["heap"])
