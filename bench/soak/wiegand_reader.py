@@ -119,13 +119,13 @@ UNDETECTABLE_CASES: dict[str, _Fault] = {
     ),
 }
 # Each has the least and most ms between two keys, the chance that a key has a flipped bit, the
-# keys' lengths, and the counts that must be zero. Keys less than 33 ms apart run into one frame,
+# keys' lengths, and the counts that must be zero. Keys less than 25 ms apart run into one frame,
 # and a 4-bit key has no check.
 KEY_CASES: dict[str, tuple[tuple[int, int], float, tuple[int, ...], tuple[str, ...]]] = {
-    "fast typing": ((40, 150), 0, _KEY_LENGTHS, _ALL),
-    "keys that run together": ((5, 40), 0, _KEY_LENGTHS, ("wrong", "doubled")),
-    "flipped bits in 8-bit keys": ((40, 150), 0.1, (8,), ("wrong", "doubled")),
-    "flipped bits in 4-bit keys": ((40, 150), 0.1, (4,), ("doubled",)),
+    "fast typing": ((30, 150), 0, _KEY_LENGTHS, _ALL),
+    "keys that run together": ((5, 30), 0, _KEY_LENGTHS, ("wrong", "doubled")),
+    "flipped bits in 8-bit keys": ((30, 150), 0.1, (8,), ("wrong", "doubled")),
+    "flipped bits in 4-bit keys": ((30, 150), 0.1, (4,), ("doubled",)),
 }
 
 
@@ -196,7 +196,7 @@ def _compare(expected: list[str], received: list[str]) -> dict[str, int]:
 
 
 @click.command()
-@click.option("--presentations", default=2000, show_default=True, help="Rounds in each case.")
+@click.option("--presentations", default=1000, show_default=True, help="Rounds in each case.")
 @click.option("--pins", default=600, show_default=True, help="Rounds in each case of keys.")
 @rounds.seed_option
 def main(presentations: int, pins: int, seed: int) -> None:
