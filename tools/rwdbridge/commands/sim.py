@@ -28,7 +28,7 @@ from . import options
 @click.option(
     "--tag",
     "texts",
-    metavar="TAG",
+    metavar="HEX",
     multiple=True,
     help="A tag to show, by its ID or by its label, such as 83,39604. Repeat it for several.",
 )
