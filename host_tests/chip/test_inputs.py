@@ -9,7 +9,7 @@ import pytest
 from osdp import commands, events
 
 from chip.setups import upload
-from osdp_support import KEY, libosdp
+from osdp_support import KEY, libosdp, osdp_rig
 from rwdbridge import keys
 from rwdbridge.config import Config
 from rwdbridge.people import listfile
@@ -110,25 +110,27 @@ def listed_converter(engine, **settings):
 
 
 @only("host", matrix("micropython"), matrix("circuitpython"))
-def test_a_converter_with_a_list_has_the_heap_to_listen(engine):
-    with listed_converter(engine, format="h10306", keypad_mode="pin") as rig:
+@pytest.mark.parametrize("output", ["wiegand", "osdp"])
+def test_a_converter_with_a_list_has_the_heap_to_listen(engine, output):
+    with listed_converter(engine, output=output, format="h10306", keypad_mode="pin") as rig:
         rig.boot()
+        if output == "osdp":
+            assert rig.run_until(lambda: rig.osdp.is_online, 5000)
         assert rig.request("status")["ok"] and rig.request("log", first=0)["ok"]
         assert rig.request("who", name=b"Member 7".hex())["ok"]
-        listen_and_carry_on(rig, own_lines=True)
-        assert rig.present(BOB) == [] and not rig.is_active("relay")
-        assert rig.present(ALICE) == [ALICE_IN_34_BITS] and rig.is_active("relay")
+        listen_and_carry_on(rig, own_lines=output == "wiegand")
+        assert rig.present(BOB) == [] and not rig.events("relay")
+        assert rig.present(ALICE) == [ALICE_IN_34_BITS] and rig.events("relay")
         assert len(rig.events("start")) == 1 and not rig.events("fault")
 
 
 @only("host", "micropython", matrix("circuitpython"))
 def test_a_converter_reaches_libosdp_under_secure_channel(engine):
-    with listed_converter(engine, output="osdp", osdp_baud=38400, relay_ms=0) as rig:
+    with osdp_rig(engine, input="wiegand", osdp_baud=38400) as rig:
         rig.osdp.stop()
         reader = rig.boot().wiegand
         with libosdp(rig, KEY, osdp.LibFlag.EnforceSecure) as controller:
             assert controller.until(controller.is_secure)
-            reader.tag = BOB
             reader.tag = ALICE
             assert controller.until(lambda: controller.got(events.CardRead))
             reader.press("*07#", 40_000)
@@ -139,10 +141,9 @@ def test_a_converter_reaches_libosdp_under_secure_channel(engine):
             assert controller.until(lambda: len(typed()) == 4) and typed() == b"\x7f07\r"
             (card,) = controller.got(events.CardRead)
             assert f"{int.from_bytes(card.data):032b}"[: card.bits] == ALICE_FRAME
-            assert controller.until(lambda: not reader.is_green and not reader.is_beeping)
+            assert not reader.is_green and not reader.is_beeping
             controller.submit(commands.LED(permanent=GREEN))
             assert controller.until(lambda: reader.is_green)
             controller.submit(commands.Buzzer(on_count=20, rep_count=1))
             assert controller.until(lambda: reader.is_beeping)
-        listen_and_carry_on(rig, own_lines=False)
         assert len(rig.events("start")) == 1 and not rig.events("fault") and not rig.bus.collisions
