@@ -104,14 +104,15 @@ def attached(monkeypatch):
 
 @pytest.fixture
 def serve():
-    """`changed` replaces files on the board."""
+    """`changed` replaces files on the board. `earlier` runs the rig before the page connects."""
     with ExitStack() as stack:
 
-        def serve(people=None, changed=None, keys=None, **settings):
+        def serve(people=None, changed=None, keys=None, earlier=lambda rig: None, **settings):
             allow = None if people is None else listfile.pack(people)
             rig = scene.default_rig(Config(settings), allow=allow, changed=changed, keys=keys)
             stack.enter_context(rig)
-            cable = Cable(rig.boot())
+            earlier(rig.boot())
+            cable = Cable(rig)
             connection = Connection(lambda: Client("rig", stream=cable), rig)
             stack.callback(connection.close)
             site = stack.enter_context(Site(rig, cable, connection))

@@ -46,6 +46,29 @@ def test_one_showing_is_one_row_and_is_exported_as_text(serve):
     assert "'=1+1" in cells and "=1+1" not in cells
 
 
+def test_a_row_from_before_a_power_cut_claims_no_time(serve):
+    def earlier(rig):
+        rig.present(ALICE)
+        rig.run(11_000)
+        # No laptop was there to read these events.
+        rig.take_output()
+        rig.engine.power_cycle()
+        rig.boot()
+
+    site = serve({ALICE.uid: Member("Alice")}, earlier=earlier)
+    (row,) = site.until(lambda: site.visits)
+    assert (row["name"], row["time"]) == ("Alice", None) and row["when"].startswith("Before 2")
+    assert site.post("recent")["today"]["is_partial"]
+
+
+def test_the_door_keeps_its_name_while_it_is_unplugged(serve):
+    site = serve(name="Store")
+    site.until(lambda: site.connection.revision)
+    site.cable.is_out = True
+    live = site.until(lambda: (now := site.post("live", after=0))["lost"] and now)
+    assert (live["name"], live["health"]["words"]) == ("Store", "Not connected")
+
+
 def test_add_is_offered_only_while_no_entry_admits_the_tag(serve):
     site = serve({ALICE.uid: Member()})
     assert site.show("0100120D80")["can_add"]

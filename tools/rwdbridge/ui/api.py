@@ -173,7 +173,7 @@ class Api:
         on_settings = connection.feed.findings if status else []
         last_tag = status.get("last_tag", "") if status else ""
         return {
-            "name": door_name.of(status or {}),
+            "name": door_name.of(status or {}) or connection.feed.name,
             "health": overview.health(status, findings + on_settings),
             "role": overview.role(connection.feed.config, status),
             "to_mend": [

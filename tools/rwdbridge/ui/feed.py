@@ -8,6 +8,7 @@ from ..diagnose import doctor
 from ..diagnose.finding import Finding
 from ..errors import UserError
 from ..numbers.cards import Cards, cards_of, show
+from ..operations import configuring
 from ..operations.activity import Activity
 from ..operations.events import Event
 from ..transport import targets
@@ -16,10 +17,12 @@ from ..transport.client import Client, NoAnswerError
 
 class Feed:
     """`config` has the bridge's settings, and `findings` what the doctor says of them. `problem`
-    says why the log could not be read, if it could not."""
+    says why the log could not be read, if it could not. The door's `name` is kept while the
+    bridge is halted or unplugged."""
 
     def __init__(self) -> None:
         self.activity = Activity()
+        self.name = ""
         self.config: Config | None = None
         self.findings: list[Finding] = []
         self.problem: UserError | None = None
@@ -54,7 +57,7 @@ class Feed:
             return False
         if self._is_stale:
             self.config, self.findings = config_of(client), doctor.examine_settings(client)
-            self._is_stale = False
+            self.name, self._is_stale = configuring.name_of(client), False
         self._counters, self.problem = status["counters"], None
         try:
             self.activity.refresh(client)

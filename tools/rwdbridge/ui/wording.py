@@ -54,6 +54,7 @@ CURES = {
     "list_damaged": "Import the list again under People.",
     "list_lost": "Import the list again under People.",
     "list_too_long": "Shorten the list.",
+    "module": "Keep the tag still at the antenna, and try again.",
     "needs_drive": "Mount its CIRCUITPY drive, and flash that.",
     "no_answer": "Reset the board, or flash it under Set up.",
     "no_image": "Download config.json, and use the command to build a UF2 for this board.",

@@ -44,7 +44,9 @@ function showQuestion() {
   const harmless = question.answers.at(-1);
   const answers = question.answers.map((answer) =>
     button(answer, () => dialog.close(answer), "", { autofocus: answer === harmless }));
-  const dialog = open(live.work.title, h("p.lines", question.text), h("div.buttons", answers));
+  const paragraphs = question.text.split(/^(Warning: .*)$/m).map((part) => part.trim()).filter(Boolean);
+  const text = paragraphs.map((part) => h(part.startsWith("Warning: ") ? "p.notice.warning" : "p.lines", part));
+  const dialog = open(live.work.title, ...text, h("div.buttons", answers));
   dialog.addEventListener("close", () => {
     if (dialog.returnValue === "withdrawn") return;
     // If the answer is lost and the question is still open, it is asked again.

@@ -79,6 +79,7 @@ export function overviewView() {
       h("section.card", heading("Latest activity", goTo("See all", "Activity")), rows, result.element),
       h("div.side", facts(), trial)));
   let recent = { last: null, today: { passed: 0, refused: 0 }, rows: [] };
+  let verb = "admitted";
   let asked;
 
   async function refresh() {
@@ -96,8 +97,9 @@ export function overviewView() {
   }
 
   function drawTiles() {
+    if (live.status?.listed !== undefined) verb = live.has_list ? "admitted" : "passed on";
     tiles[0].show(recent.last && { ...recent.last, ago: howLongAgo(recent.last) });
-    tiles[1].show({ ...recent.today, verb: live.has_list ? "admitted" : "passed on" });
+    tiles[1].show({ ...recent.today, verb });
     tiles[2].show(live.status?.listed === undefined ? "unknown" : live.status.listed);
   }
 

@@ -47,7 +47,7 @@ function notices() {
   follow(() => {
     const { warning, answered, findings } = draft.start;
     const { warnings } = draft.review;
-    const others = findings.filter(({ words }) => !isUnsaved() && !warnings.join().includes(words));
+    const others = findings.filter(({ words }) => !isUnsaved() && !warnings.join().toLowerCase().includes(words.toLowerCase()));
     fillIfChanged(element, [warning, answered, warnings, others], () => [
       warning && h("p.notice.problem", warning, " ", answered && needs(button("Replace them", result.of(reviewAndSave)))),
       ...warnings.map((text) => h("p.notice.warning", text)),
