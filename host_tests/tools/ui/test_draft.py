@@ -51,7 +51,7 @@ def test_a_setting_is_shown_only_when_it_applies(name, switch):
 
 @pytest.mark.parametrize("reader", ["rdm6300", "id12", "wiegand"])
 def test_a_reader_is_offered_no_setting_that_its_check_refuses(reader):
-    """The board's own check is the judge. The page must hide and clear just what that refuses."""
+    """The board's own check is the judge. The page must hide just what that refuses."""
     changed = {
         **{"tag_type": "hitag2", "polling_ms": "0", "confirm_reads": "3", "repeat_ms": "5"},
         **{"credential": "page", "credential_page": "5", "mifare_key": "1", "id_bytes": "1"},
@@ -60,7 +60,8 @@ def test_a_reader_is_offered_no_setting_that_its_check_refuses(reader):
     hidden = review(input=reader)["hidden"]
     for name, text in changed.items():
         found = review(input=reader, **{name: text})
-        assert (name in found["errors"]) == (name in hidden) == (name in found["unsuited"]), name
+        assert (name in found["errors"]) == (name in hidden), name
+        assert found["unsuited"] == [name] * (name in hidden and name != "credential")
 
 
 @pytest.mark.parametrize(

@@ -134,6 +134,7 @@ def test_a_board_is_offered_flashed_and_sent_a_card(serve, visit, attached, tmp_
         assert b"Supervisor" in (tmp_path / "code.py").read_bytes()
         sees(page, f"{port}, in use")
         expect(page.locator("#simulated")).to_be_visible()
+        expect(button(page, f"Use the board on {port}")).to_have_count(0)
         page.get_by_role("heading", name="Send a test card").click()
         button(page, "Send the card").click()
         button(page, "It logged nothing").click()

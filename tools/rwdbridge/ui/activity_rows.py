@@ -56,8 +56,14 @@ def shown(row: Row, feed: Feed) -> Json:
         "level": level,
         "words": words,
         "detail": detail,
-        "can_add": bool(row.tag) and row.result in _LIST_DECIDES and not row.listed,
+        "can_add": _can_add(row, feed),
     }
+
+
+def _can_add(row: Row, feed: Feed) -> bool:
+    """Firmware without a log cannot say who is listed, but it passes on only those who are."""
+    was_listed = feed.has_list and not feed.activity.state and row.result in wording.GOOD
+    return bool(row.tag) and row.result in _LIST_DECIDES and not (row.listed or was_listed)
 
 
 def _of_visit(row: Row, feed: Feed) -> tuple[str, str, str, str]:

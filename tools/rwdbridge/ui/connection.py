@@ -149,5 +149,7 @@ class Connection:
                 self.events.append(line | wording.of_event(event, formatter))
             if events or not self.status or time.monotonic() - self._asked > _STATUS_EVERY_S:
                 self.status, self.error, self._asked = client.ask("status"), "", time.monotonic()
-                self._is_served_simulator = bool(client.simulator)
+                # The simulator of 0.1.0 does not announce itself, but its runtime tells.
+                is_host = self.status["runtime"] == "host"
+                self._is_served_simulator = is_host or bool(client.simulator)
                 self.revision += self.feed.update(client, self.status)

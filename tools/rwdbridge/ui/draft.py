@@ -10,7 +10,7 @@ from wiegand import catalogue, template
 from wiegand.layout import Layout
 
 from ..config import Config, differences
-from ..operations import weakening
+from ..operations import configuring, weakening
 from ..paths import BOARDS
 from . import form, labels, mistakes, seconds, simulated, wording
 from .form import DECLARED, Given
@@ -22,8 +22,8 @@ _LEVELS = {0: "low", 1: "high", None: ""}
 
 def review(typed: form.Form, stored: bytes, has_list: bool) -> Json:
     """`stored` is the bridge's file. A setting that does not apply is hidden but kept, unless the
-    check refuses it, in which case the user must see it. `unsuited` has those that are refused
-    because the chosen reader has no use for them."""
+    check refuses it, in which case the user must see it. `unsuited` has those that the page
+    clears when another reader is chosen."""
     try:
         given = form.from_form(typed)
         errors = mistakes.find(given, has_list)
@@ -36,7 +36,7 @@ def review(typed: form.Form, stored: bytes, has_list: bool) -> Json:
     return {
         "errors": errors,
         "hidden": [name for name in idle if name not in errors],
-        "unsuited": [name for name in errors if not labels.suits_reader(name, situation)],
+        "unsuited": _unsuited(given),
         "hidden_choices": [key for key, rule in labels.CHOICE_RULES.items() if not rule(situation)],
         "warnings": [] if errors else list(map(wording.plain, Config(given).warnings())),
         "risks": [] if errors else _risks(stored, Config(given), has_list),
@@ -49,6 +49,12 @@ def review(typed: form.Form, stored: bytes, has_list: bool) -> Json:
             if labels.of_line(line).applies(situation) or f"pins.{line}" in errors
         ],
     }
+
+
+def _unsuited(given: Given) -> list[str]:
+    """Signed tags are not among these: they stay as a mistake until the user gives them up."""
+    kept = configuring.for_input(given, named=("credential", "format"))
+    return [name for name in given if name not in kept]
 
 
 def _texts(given: Given) -> dict[str, str]:

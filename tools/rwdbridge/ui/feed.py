@@ -24,6 +24,7 @@ class Feed:
         self.activity = Activity()
         self.name = ""
         self.config: Config | None = None
+        self.has_list = False
         self.findings: list[Finding] = []
         self.problem: UserError | None = None
         self._is_stale = True
@@ -59,6 +60,7 @@ class Feed:
             self.config, self.findings = config_of(client), doctor.examine_settings(client)
             self.name, self._is_stale = configuring.name_of(client), False
         self._counters, self.problem = status["counters"], None
+        self.has_list = status.get("listed", 0) is not None
         try:
             self.activity.refresh(client)
         except NoAnswerError:

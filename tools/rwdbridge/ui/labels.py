@@ -55,7 +55,6 @@ _MIFARE_PAGE = (_is("credential", "page"), _is("tag_type", "mifare", "auto"))
 _MODULE = _is_not("input", "rdm6300", "id12", "wiegand")
 _GIVES_IDS, _GIVES_FRAMES = _is_not("input", "wiegand"), _is("input", "wiegand")
 _REPEATS = _is_not("input", "id12", "wiegand")
-_OF_READER = (_MODULE, _GIVES_IDS, _GIVES_FRAMES, _REPEATS)
 
 
 def _has_keys(situation: Situation) -> bool:
@@ -216,11 +215,6 @@ def of_setting(name: str) -> Label:
 
 def of_line(line: str) -> Label:
     return LINES.get(line) or Label(BOARD, line)
-
-
-def suits_reader(name: str, situation: Situation) -> bool:
-    """False for a setting that only another kind of reader has."""
-    return all(rule(situation) for rule in of_setting(name).rules if rule in _OF_READER)
 
 
 def title(field: str) -> str:

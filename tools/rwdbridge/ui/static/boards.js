@@ -51,7 +51,7 @@ export async function watchBoards() {
   const [offers, result] = [h("div.buttons"), outcome()];
   fill($("simulated"), h("p", h("b", "This is a simulated bridge. "), "Nothing here reaches a real door."), offers, result.element);
   on("live", () => ($("simulated").hidden = !live.on_simulator));
-  on("boards", () => fillIfChanged(offers, found.boards, () => found.boards.map((board) =>
+  on("boards", () => fillIfChanged(offers, found.boards, () => found.boards.filter((board) => !board.in_use).map((board) =>
     (board.kind === "bootsel"
       ? needs(button(`Flash the board at ${board.place}`, result.of(() => flash(board)), "small"), "idle")
       : needs(button(`Use the board on ${board.place}`, result.of(() => use(board)), "small"), "idle")))));
