@@ -103,24 +103,27 @@ def listen_and_carry_on(rig, own_lines):
     assert rig.boot().request("status")["ready"]
 
 
-def listed_converter(engine, **settings):
-    config = Config({"input": "wiegand", "relay_ms": 500} | settings)
-    key = KEY if config.values["output"] == "osdp" else None
-    return Rig(engine, config, allow=listfile.pack(MEMBERS), keys=keys.on_board(osdp=key))
+def listed_converter(engine, output):
+    """With OSDP, the controller works the relay."""
+    settings = {"input": "wiegand", "output": output, "format": "h10306", "keypad_mode": "pin"}
+    config = Config(settings | ({"relay_ms": 500} if output == "wiegand" else {}))
+    key_files = keys.on_board(osdp=KEY if output == "osdp" else None)
+    return Rig(engine, config, allow=listfile.pack(MEMBERS), keys=key_files)
 
 
 @only("host", matrix("micropython"), matrix("circuitpython"))
 @pytest.mark.parametrize("output", ["wiegand", "osdp"])
 def test_a_converter_with_a_list_has_the_heap_to_listen(engine, output):
-    with listed_converter(engine, output=output, format="h10306", keypad_mode="pin") as rig:
+    with listed_converter(engine, output) as rig:
         rig.boot()
         if output == "osdp":
             assert rig.run_until(lambda: rig.osdp.is_online, 5000)
         assert rig.request("status")["ok"] and rig.request("log", first=0)["ok"]
         assert rig.request("who", name=b"Member 7".hex())["ok"]
         listen_and_carry_on(rig, own_lines=output == "wiegand")
-        assert rig.present(BOB) == [] and not rig.events("relay")
-        assert rig.present(ALICE) == [ALICE_IN_34_BITS] and rig.events("relay")
+        assert rig.present(BOB) == []
+        assert rig.present(ALICE) == [ALICE_IN_34_BITS]
+        assert bool(rig.events("relay")) == (output == "wiegand")
         assert len(rig.events("start")) == 1 and not rig.events("fault")
 
 
