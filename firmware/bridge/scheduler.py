@@ -10,9 +10,8 @@ if TYPE_CHECKING:
 _TICK_MS = const(10)
 _LATEST_TICK_MS = const(40)
 _BUSY_SLEEP_MS = const(1)
-_SOON_MS = const(
-    1000
-)  # Work brings the next collection forward, unless it is due this soon anyway.
+# Work brings the next collection forward, unless it is due this soon anyway.
+_SOON_MS = const(1000)
 _SLOW_WORK_EVERY_MS = const(120)  # Slow work gets a step this often, however slow the reader is.
 # While the controller's hold line is active, a tag at the antenna stays unconfirmed. Slow work
 # still gets a step this often.

@@ -12,7 +12,7 @@ from rwdbridge.people import listfile
 from rwdbridge.people.members import Member
 from rwdbridge.sim.engines import patches
 from rwdbridge.sim.rig import Rig
-from support import ALICE, ALICE_FRAME, BOB, mounted, only
+from support import ALICE, ALICE_FRAME, BOB, matrix, mounted, only
 
 IDS = [Random(at).randbytes(5) for at in range(80)]
 NAMED = {"allow.bin": listfile.pack({uid: Member(f"{uid.hex():>60}x") for uid in IDS})}
@@ -89,7 +89,7 @@ def test_a_stranger_on_every_input_gets_a_write_in_seven_seconds_and_loses_under
         assert bench.saver.serve(None)["writes"] < 3000 / 7 + 60
 
 
-@only("micropython")
+@only(matrix("micropython"))
 def test_on_the_chip_a_cut_at_any_write_leaves_a_log_that_the_next_start_continues(engine):
     name = "Augusta Ada King, Countess of Lovelace, née Byron"
     with Rig(engine, allow=listfile.pack({ALICE.uid: Member(name)})).boot() as rig:

@@ -128,7 +128,7 @@ class Activity:
             name, card = event.get("name", ""), event.get("shown", "")
             live = self._add(Row("", "tag", reason, tag=tag, name=name, card=card), time)
             # The log may have been read before this event was.
-            self._claim(live, [r for r in self._recent if _is_near(r, time)])
+            self._claim(live, [row for row in self._logged if _is_near(row, time)])
         row = live.row
         if kind == "frame":
             row = replace(row, frames=(*row.frames, event["bits"]), result=row.result or "accepted")
