@@ -257,6 +257,21 @@ def test_a_second_reading_fetches_only_what_is_new(door):
     assert len(book.rows) == 901 and book.rows[-1].tag == "0100120D80" and len(asked) < 15
 
 
+def test_a_log_that_is_read_in_parts_has_no_gap_though_its_files_turn_over(door, monkeypatch):
+    monkeypatch.setattr(log_files, "_FULL_FILE_BYTES", 3000)
+    flood(door, 150, ("admitted", "tag", ALICE.uid)), door.run(10_000), cut(door)
+    book, client = Logbook(), client_of(door)
+    book.read(client, most_pieces=5)
+    assert not book.is_complete and book.rows == []
+    flood(door, 110, ("admitted", "tag", ALICE.uid)), door.run(10_000)
+    assert door.request("log")["rotations"] == 1
+    for _ in range(4):
+        book.read(client, most_pieces=5)
+    assert book.is_complete and book.state == "saved"
+    assert [row.id for row in book.rows] == [row.id for row in read(door).rows]
+    assert 110 < len(book.rows) < 260
+
+
 @pytest.mark.parametrize("name", ["log/newer", "log/tail"])
 @pytest.mark.parametrize(
     "damage", [lambda data: data[:30] + b"?" + data[31:], lambda data: bytes(40) + data[40:-1]]

@@ -13,6 +13,7 @@ from ..operations.logbook import Logbook
 from . import options
 
 _HEADINGS = ("date", "time", "tag", "name", "result")
+_PIECES_UNANNOUNCED = 20  # A board sends this many in under three seconds.
 
 
 @click.command()
@@ -29,7 +30,10 @@ def log(port: str | None, as_csv: bool, as_json: bool) -> None:
         raise UserError("give --csv or --json, not both")
     book = Logbook()
     with options.connect(port) as client:
-        book.read(client)
+        book.read(client, most_pieces=_PIECES_UNANNOUNCED)
+        if not book.is_complete:
+            output.note("Reading the saved log, which takes up to half a minute.")
+            book.read(client)
     result = {
         "name": book.status.get("name", ""),
         "log": book.state,

@@ -3,6 +3,7 @@
 A tag that is shown once gives several events and an entry in the log. They make one row.
 """
 
+import math
 import threading
 from collections import deque
 from dataclasses import dataclass, replace
@@ -59,6 +60,10 @@ class Activity:
         self._listed: set[str] = set()
         self._has_log, self._has_new_list = True, False
 
+    @property
+    def is_complete(self) -> bool:
+        return self._book.is_complete or not self._has_log
+
     def feed(self, event: Event) -> None:
         """Take an event from `EventFormatter.events`."""
         kind, time = event["event"], datetime.fromisoformat(event["time"])
@@ -73,8 +78,8 @@ class Activity:
                 # The decisions that have no tag are all in the log, if there is one.
                 self._add(Row("", "event", kind, event=event), time)
 
-    def refresh(self, client: Client) -> None:
-        """Read what is new in the log."""
+    def refresh(self, client: Client, most_pieces: float = math.inf) -> None:
+        """Read what is new in the log. `Logbook.read` explains `most_pieces` and `is_complete`."""
         with self._reading:
             with self._lock:
                 waiting = [(live, live.row) for live in self._live if not live.is_settled]
@@ -83,7 +88,7 @@ class Activity:
                     self._directory, self._client, self._has_new_list = None, client, False
             directory = self._directory = self._directory or Directory(client)
             try:
-                self._book.read(client, directory)
+                self._book.read(client, directory, most_pieces)
             except UserError as error:
                 if error.code != "old_firmware":
                     raise

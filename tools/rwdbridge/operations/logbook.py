@@ -2,6 +2,7 @@
 
 import base64
 import itertools
+import math
 import time
 from dataclasses import replace
 from typing import Any
@@ -9,7 +10,7 @@ from typing import Any
 from bridge.console.log import ROOM
 from bridge.console.log_limit import TURNOVER_S
 from bridge.store import LOG_FILES
-from bridge.store.log_files import OLDER, TAIL
+from bridge.store.log_files import TAIL
 
 from ..errors import UserError
 from ..transport.client import Client, Message
@@ -39,6 +40,7 @@ class Logbook:
 
     def __init__(self) -> None:
         self.rows: list[Row] = []
+        self.is_complete = False
         self.status: Message = {}
         self.state = ""  # This is "saved", or a key of NOTES.
         self.started = 0.0  # The bridge last started at this many seconds since 1970.
@@ -46,14 +48,18 @@ class Logbook:
         self._page: Message = {}  # This is the latest reply to `log`.
         self._forget()
 
-    def read(self, client: Client, directory: Directory | None = None) -> None:
-        """`directory` may be given to save looking up the same names again."""
+    def read(
+        self, client: Client, directory: Directory | None = None, most_pieces: float = math.inf
+    ) -> None:
+        """`directory` saves looking up the same names again. A full log takes half a minute, in
+        pieces of 300 bytes. With `most_pieces`, call this until `is_complete`. Until then, `rows`
+        has only what is in the bridge's RAM."""
         self.status = client.ask("status")
         self.state = self.status.get("log", "memory")
         last_uptime_s = self._begin(client)
-        if "log" in self.status and self.status["runtime"] != "circuitpython":
-            self._read_files(client)
-        runs, is_damaged = log_runs.parse(self._files.values())
+        has_files = "log" in self.status and self.status["runtime"] != "circuitpython"
+        self.is_complete = not has_files or self._read_files(client, most_pieces)
+        runs, is_damaged = log_runs.parse(self._files.values() if self.is_complete else ())
         if is_damaged and self.state == "saved":
             self.state = "damaged"
         run_id = self._page.get("run")
@@ -74,7 +80,9 @@ class Logbook:
 
     def _forget(self) -> None:
         self._files = dict.fromkeys(LOG_FILES, b"")
-        self._files_as_of: tuple[Any, ...] = ()  # These are the run, rotations and writes.
+        # The `log` reply had this run and rotations, and these writes, when the files were read.
+        self._archive: tuple[Any, ...] = ()
+        self._writes: int | None = -1
         self._ring: dict[int, bytes] = {}
         self._oldest = 0  # The ring no longer has the records before this one.
 
@@ -82,7 +90,7 @@ class Logbook:
         """Find when the bridge started, and drop what was read before any restart. Returns the
         uptime at which the records that are kept were read."""
         last, last_started = self._page, self.started
-        self._page, self.started = {}, float("inf")
+        self._page, self.started = {}, math.inf
         page = self._ask(client, 0, **with_time(self.status))
         is_same_start = self.started < last_started + _SAME_START_S
         if last and is_same_start and not _was_reset(last, page):
@@ -102,21 +110,30 @@ class Logbook:
         self.started = min(self.started, time.time() - page["uptime_ms"] / 1000)
         return page
 
-    def _read_files(self, client: Client) -> None:
-        """The door goes on writing meanwhile, so read until a pass has seen no write."""
+    def _read_files(self, client: Client, pieces_left: float) -> bool:
+        """Returns False if there is more to read. The door goes on writing meanwhile, so this
+        reads until a pass has seen no write. Between rotations, the two large files only grow."""
         for _ in range(_MOST_PASSES):
-            as_of = tuple(self._page.get(key) for key in ("run", "rotations", "writes"))
-            if as_of == self._files_as_of:
-                return
-            is_same_archive = as_of[:2] == self._files_as_of[:2]
-            self._files_as_of = ()  # If the connection is lost now, nothing here is trusted again.
+            archive = self._page.get("run"), self._page.get("rotations")
+            if archive != self._archive:
+                self._files, self._archive, self._writes = (
+                    dict.fromkeys(LOG_FILES, b""),
+                    archive,
+                    -1,
+                )
+            if self._page.get("writes") == self._writes:
+                return True
+            self._files[TAIL] = b""
             for name in LOG_FILES:
-                if not (is_same_archive and name == OLDER):
-                    known = self._files[name] if is_same_archive and name != TAIL else b""
-                    self._files[name] = _read_on(client, name, known)
-            self._files_as_of = as_of
+                while piece := _piece(client, name, len(self._files[name])):
+                    self._files[name] += piece
+                    pieces_left -= name != TAIL
+                    if pieces_left < 0:
+                        return False
+            self._writes = self._page.get("writes")
             self._ask(client, self._page["total"])
         self._files[TAIL] = b""  # It may be torn, and the ring has all that is in it.
+        return True
 
     def _read_ring(self, client: Client, run: Run, last_uptime_s: float) -> None:
         """Add the records that are not saved, and any summary that may have grown."""
@@ -165,11 +182,9 @@ def _was_reset(earlier: Message, page: Message) -> bool:
     return is_other_run or any(page[key] < earlier[key] for key in ("uptime_ms", "total"))
 
 
-def _read_on(client: Client, name: str, data: bytes) -> bytes:
-    """Fetch the rest of a file. A part that the board cannot read shows in its status."""
-    while piece := client.request("read", file=name, offset=len(data)).get("data"):
-        data += base64.b64decode(piece)
-    return data
+def _piece(client: Client, name: str, offset: int) -> bytes:
+    """A file that the board cannot read ends here, and shows in its status as damage."""
+    return base64.b64decode(client.request("read", file=name, offset=offset).get("data") or "")
 
 
 def _rows(run: Run, starts_ago: int) -> list[Row]:
