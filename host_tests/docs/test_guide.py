@@ -6,7 +6,7 @@ must be what they print. A comment just above a block says what happens at the d
     <!-- not run: REASON -->        The block cannot be run here.
     <!-- a new board -->            The board is plugged in with BOOTSEL held.
     <!-- show: ID ... -->           Each tag is shown in turn, when a command waits for one.
-    <!-- shown before: ID ... -->   These tags have just been shown.
+    <!-- shown before: ID ... -->   These tags have just been shown. `power-cut` cuts the power.
     <!-- the reader sends: BITS --> A Wiegand reader sends this frame while the commands run.
     <!-- a new controller -->       The OSDP controller has a key that the reader lacks.
 """
@@ -38,7 +38,7 @@ from support import ALICE, ALICE_FRAME, BOB, ROOT, h10301, tag, wrap
 
 GUIDE = ROOT / "docs/guide"
 BLOCK = re.compile(r"(?:<!-- ([^\n]*) -->\n)?^( *)```(\w*)\n(.*?)^ *```", re.DOTALL | re.MULTILINE)
-CLOCK = re.compile(r"\d{4}-\d\d-\d\d +\d\d:\d\d:\d\d|\d\d:\d\d:\d\d")
+CLOCK = re.compile(r"\d{4}-\d\d-\d\d|\d+:\d\d:\d\d")
 PROMPT = re.compile("Show (?:a|the) (?:tag|card)|Ctrl-C stops")
 AWAY_MS, WATCHED_MS = 1500, 3500
 
@@ -193,7 +193,11 @@ class Desk:
             self.rig.engine.clock.after(AWAY_MS * 1000, lambda: self.rig.wiegand.send(ids))
         elif what == "shown before":
             for text in ids.split():
-                self.rig.present(self.boards[0].tag(text))
+                if text == "power-cut":
+                    self.rig.engine.power_cycle()
+                    self.rig.boot().run(5000)
+                else:
+                    self.rig.present(self.boards[0].tag(text))
         else:
             assert what in ("", "show"), f"unknown comment: {what}"
         return ids.split() if what == "show" else []
