@@ -36,7 +36,11 @@ _STATUS_SETTINGS = (
     "has_site_key",
 )
 _RECEIVER_MODULES = ("wiegand.framer", "wiegand.receiver", "wiegand.capture")
-_LISTENER_MODULES = ("bridge.diagnostics.spare", "bridge.diagnostics.listener")
+_LISTENER_MODULES = (
+    "bridge.diagnostics.spare",
+    "bridge.diagnostics.listener",
+    "bridge.diagnostics.echo",
+)
 _REFUSALS = {
     HELD: "the controller has its hold line active",
     FULL: "too many credentials are waiting for the wire",
@@ -78,13 +82,17 @@ class Handlers:
         self._input.unload_idle_code()
         if not (self._listener and self._listener.is_listening()):
             self._listener = None
-            unload("bridge.diagnostics.echo", *_LISTENER_MODULES)
+            unload(*_LISTENER_MODULES)
             if self._settings["input"] != "wiegand":
                 unload("wiegand.receiver_" + self._port.runtime, *_RECEIVER_MODULES)
 
     def listen(self, request: "dict[str, Any]") -> "dict[str, Any]":
         if not self._listener:
-            preload(self._port, *(_RECEIVER_MODULES + _LISTENER_MODULES))
+            # Compiling a file takes room in proportion to its size, so the largest come first.
+            preload(self._port, "bridge.diagnostics.listener", "wiegand.framer")
+            if self._port.runtime == "circuitpython":
+                preload(self._port, "wiegand.receiver_circuitpython")
+            self._port.sweep()
             from .diagnostics import listener
 
             lend = getattr(self._input, "lend_receiver", None)  # Only a Wiegand input has this.
@@ -164,8 +172,7 @@ def _test_frame(line: object, settings: "dict[str, Any]") -> str:
         raise ValueError("frame must be d0 or d1")
     taken = [len(settings[name] or "") for name in _STATUS_FRAMES]
     if settings["template"]:
-        from wiegand import template
-
-        taken.append(len(template.letters(settings["template"]["data"])))
+        data = settings["template"]["data"].upper()  # It may have quotation marks around it.
+        taken.append(sum(letter in "XCTDF01" for letter in data))
     length = next(length for length in _TEST_FRAME_BITS if length not in taken)
     return ("0" if line == "d0" else "1") * length

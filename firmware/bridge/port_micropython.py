@@ -24,6 +24,7 @@ _CTRL_ENABLE = const(1 << 30)
 _REASON = const(8)
 _RESET_CAUSES = ("power_on", "watchdog", "software", "software")  # REASON's two bits index this.
 _BUS_CLEAR_EDGES = const(18)
+_RING_WORDS = const(256)  # The loop reads the receiver often, and the heap has few large holes.
 _CONSOLE_BYTES = const(12)  # Writing this many takes about a millisecond.
 
 
@@ -83,7 +84,7 @@ class Port:
     def receiver(self, d0: int, d1: int, spare: "int | None", **options: "Any") -> "BaseReceiver":
         from wiegand.receiver_micropython import Receiver
 
-        return Receiver(d0, d1, shared=spare is not None, **options)
+        return Receiver(d0, d1, shared=spare is not None, ring_words=_RING_WORDS, **options)
 
     def input(self, gpio: int, pull_up: bool) -> Pin:
         return Pin(gpio, Pin.IN, Pin.PULL_UP if pull_up else Pin.PULL_DOWN)

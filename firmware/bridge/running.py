@@ -32,17 +32,7 @@ if TYPE_CHECKING:
     from .store.allow import AllowList
 
 # CircuitPython compiles these first, while its heap still has room for the work.
-_SERIAL_MODULES = ("serial_rfid.reader", "bridge.inputs.one_way", "bridge.inputs.serial")
-_INPUT_MODULES = {
-    "microrwd": ("microrwd.commands", "microrwd.reader", "bridge.inputs.microrwd"),
-    "wiegand": (
-        "wiegand.framer",
-        "wiegand.receiver_circuitpython",
-        "wiegand.decoder",
-        "bridge.inputs.one_way",
-        "bridge.inputs.wiegand",
-    ),
-}
+_MICRORWD_MODULES = ("microrwd.commands", "microrwd.reader", "bridge.inputs.microrwd")
 
 
 class Running:
@@ -66,8 +56,8 @@ class Running:
         self._requests = requests
         self._collector = collector
 
-        if port.runtime == "circuitpython":  # It compiles the source, which is slow.
-            preload(port, *_INPUT_MODULES.get(settings["input"], _SERIAL_MODULES))
+        if port.runtime == "circuitpython" and settings["input"] == "microrwd":
+            preload(port, *_MICRORWD_MODULES)
 
         self._io: ReaderIo
         self._output: Output
@@ -166,14 +156,10 @@ class Running:
         encoder: "Encoder",
     ) -> "Input":
         shared = port, self._console, self._log
-        if self._entry and settings["input"] == "wiegand":
-            from .inputs.wiegand import WiegandInput
-
-            return WiegandInput(*shared, repeats, settings, self._entry)
         if settings["input"] != "microrwd":
-            from .inputs.serial import SerialInput
+            from .inputs import other_readers
 
-            return SerialInput(*shared, repeats, settings)
+            return other_readers.connect(*shared, repeats, settings, self._entry)
         if settings["credential"] != "id":
             preload(port, "bridge.inputs.tag_memory")
             from .inputs.tag_memory import TagMemoryInput

@@ -22,11 +22,12 @@ _RESTART_MS = const(500)
 _STEADY_MS = const(60_000)  # After this long without a crash, earlier ones no longer count.
 _CRASHES_TO_RESET = const(5)
 _TIMEKEEPING_MS = const(250)
-# CircuitPython compiles these one at a time, and unloads them once the settings are checked.
+# These check the settings, and are then unloaded. CircuitPython compiles them one at a time.
 _SETTINGS_MODULES = ("bridge.settings.schema", "bridge.settings.pins", "bridge.settings.rules")
-# It also unloads these, of which only some settings need the last four.
+# These are unloaded too. Only some settings need the last four.
 _OTHER_START_UP_MODULES = (
     "bridge.store.storage",
+    "wiegand.catalogue",
     "bridge.settings.inputs",
     "bridge.settings.osdp",
     "bridge.settings.hexadecimal",
@@ -141,9 +142,8 @@ class Supervisor:
         except storage.DamagedError as error:
             self._halt(error.fault, error.detail, error.red)
             return
-        if port.runtime == "circuitpython":  # Unloading the start-up code frees about 15 KB.
-            del storage
-            unload(*_SETTINGS_MODULES, *_OTHER_START_UP_MODULES)
+        del storage  # Unloading the start-up code frees over 10 KB.
+        unload(*_SETTINGS_MODULES, *_OTHER_START_UP_MODULES)
         port.feed_watchdog()
         shared = self._console, self._log, self._requests, self._collector
         self._app = Running(port, *shared, self._noise, self._repeats, settings, encoder, allowed)

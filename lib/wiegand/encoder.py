@@ -4,7 +4,6 @@ A tag's number is cut to fit, as every reader does. A number that someone gives 
 refused if it does not fit, with one exception from the ADATIS manual: see `Encoder.face`.
 """
 
-from .catalogue import find
 from .layout import Layout
 
 BYTE_ORDERS = (
@@ -44,6 +43,12 @@ def _select_bytes(tag: bytes, places: list[int]) -> bytes:
     return bytes(tag[place] for place in places)
 
 
+def _find(name: str) -> "Layout | None":
+    from . import catalogue  # This is imported late, so that a board can unload it afterwards.
+
+    return catalogue.find(name)
+
+
 class Encoder:
     """`format` is a name or a Layout. `fixed` sets facility, issue, oem or terminal_id.
     `id_bytes` lists the bytes of an ID that make its number, counted from 0.
@@ -62,7 +67,7 @@ class Encoder:
     ) -> None:
         if byte_order not in BYTE_ORDERS:
             raise ValueError("byte_order must be one of " + ", ".join(BYTE_ORDERS))
-        layout = find(format) if isinstance(format, str) else format
+        layout = _find(format) if isinstance(format, str) else format
         self.layout = layout
         self._byte_order = byte_order
         self.id_bytes = id_bytes

@@ -57,6 +57,10 @@ class BaseReceiver:
                 return None if self._has_stalled() else frame
         return None
 
+    def has_backlog(self) -> bool:
+        """True if edges are waiting for `read`."""
+        return bool(self._ring[self._read_index])
+
     def close(self) -> None:
         """Release the state machine, the DMA channel and the pins."""
         if not self._closed:

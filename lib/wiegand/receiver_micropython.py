@@ -9,12 +9,11 @@ from machine import Pin
 
 from . import const
 from .capture import CLOCK_HZ, Capture
-from .receiver import FRAME_END_US, RING_BYTES, RING_WORDS, BaseReceiver
+from .receiver import FRAME_END_US, RING_WORDS, BaseReceiver
 
 # These are the RX FIFO's address and its DMA request number, for state machine 0 of PIO0.
 _RXF0 = const(0x50200020)  # Add 0x100000 for each PIO block, and 4 for each state machine.
 _DREQ_RX0 = const(4)  # Add 8 for each PIO block, and 1 for each state machine.
-_RING_ADDRESS_BITS = const(12)  # RING_BYTES is 2 to this power.
 # On an RP2040 this lasts for 80 million frames of 26 bits. On an RP2350 it means "endless".
 _MAX_TRANSFERS = const(0xFFFFFFFF)
 
@@ -25,7 +24,10 @@ _running: "dict[int, Receiver]" = {}
 
 class Receiver(BaseReceiver):
     """`d0` and `d1` are GPIO numbers. A pulse is low by default, as it is on the wire. The pins
-    are made inputs and pulled to their idle level, unless they are `shared` with a Sender."""
+    are made inputs and pulled to their idle level, unless they are `shared` with a Sender.
+
+    `ring_words` is how many changes of the lines can wait for `read`. It is a power of two, and
+    each takes eight bytes."""
 
     def __init__(
         self,
@@ -37,7 +39,11 @@ class Receiver(BaseReceiver):
         frame_end_us: int = FRAME_END_US,
         shared: bool = False,
         state_machine: int = 7,
+        ring_words: int = RING_WORDS,
     ) -> None:
+        if ring_words not in (64, 128, 256, 512, 1024, 2048, 4096, 8192):
+            raise ValueError("ring_words must be a power of two from 64 to 8192")
+        self._ring_words = ring_words
         if state_machine in _running:
             raise ValueError(f"state machine {state_machine} has a receiver; close that first")
         capture = Capture(0, d1 - d0, d0_active, d1_active, frame_end_us)
@@ -57,9 +63,10 @@ class Receiver(BaseReceiver):
 
     def _start(self) -> memoryview:
         # DMA wraps the low bits of its address, so the ring must begin at a multiple of its size.
-        memory = array("I", bytes(2 * RING_BYTES))
-        skip = (-uctypes.addressof(memory) % RING_BYTES) // 4
-        ring = memoryview(memory)[skip : skip + RING_WORDS]
+        size = 4 * self._ring_words
+        memory = array("I", bytes(2 * size))
+        skip = (-uctypes.addressof(memory) % size) // 4
+        ring = memoryview(memory)[skip : skip + self._ring_words]
         block, index = divmod(self._number, 4)
         self._dma = dma = rp2.DMA()
         dma.active(False)  # In older MicroPython releases, a soft reset leaves a channel running.
@@ -69,7 +76,7 @@ class Receiver(BaseReceiver):
         control = dma.pack_ctrl(
             inc_read=False,
             ring_sel=True,
-            ring_size=_RING_ADDRESS_BITS,
+            ring_size=len(f"{size:b}") - 1,
             treq_sel=_DREQ_RX0 + 8 * block + index,
         )
         fifo = _RXF0 + block * 0x100000 + 4 * index

@@ -2,7 +2,7 @@
 
 import sys
 
-from .. import LIST_VERSION, VERSION, const, preload, unload
+from .. import CONFIG_FILE, LIST_VERSION, VERSION, const, preload, unload
 from ..settings import text
 from ..store import REMOVED_FILE
 from .console import MAX_LINE, NO_MEMORY
@@ -165,6 +165,7 @@ class Requests:
             if isinstance(error, text.SettingError):
                 fields["code"], fields["field"] = error.code, error.field
         except MemoryError:  # Loading a request's code can fail, and the bridge carries on.
+            self._make_room_for_code(handlers)  # Otherwise even `status` might fail after it.
             fields = {"ok": False, "error": NO_MEMORY}
         if fields is not None:
             self._reply(fields)
@@ -200,7 +201,10 @@ class Requests:
             return fields
         if action == "commit":
             self._log.flush()  # Entries get their names from the list, which may be replaced.
-        if action in _CODE and _CODE[action] not in sys.modules:
+        code = _CODE.get(action)
+        if action == "commit" and request.get("file") == CONFIG_FILE:
+            code = "bridge.store.storage"  # This checks the settings, and start-up unloads it.
+        if code and code not in sys.modules:
             self._make_room_for_code(handlers)
         if action in ("read", "write", "commit"):
             fields = self._files().serve(request)

@@ -46,8 +46,6 @@ class Listener:
         self._port = port
         self._console = console
         self._settings = settings
-        with open(port.root + "boards/" + settings["board"] + ".json") as file:
-            self._board = json.load(file)
         self._receiver: BaseReceiver | None = None
         self._echo: Echo | None = None
         self._plan: dict[str, Any] = {}
@@ -62,10 +60,12 @@ class Listener:
                 return plan
             try:
                 self._start(plan)
-            except (OSError, RuntimeError, MemoryError) as error:
-                self.stop()
+                self._plan = plan
+            except (OSError, RuntimeError) as error:
                 raise ValueError(f"the receiver cannot start: {error}")
-            self._plan = plan
+            finally:
+                if not self._plan:
+                    self.stop()
         self._renewed_at = self._port.ticks_ms()
         return dict(plan, lease_ms=LEASE_MS)
 
@@ -93,6 +93,11 @@ class Listener:
         if self._lend_receiver:
             self._lend_receiver(False)
 
+    def _board(self) -> "dict[str, Any]":
+        """The board's file is read when it is needed, and not kept, to spare the heap."""
+        with open(self._port.root + "boards/" + self._settings["board"] + ".json") as file:
+            return json.load(file)
+
     def _parse(self, request: "dict[str, Any]") -> "dict[str, Any]":
         """Check a request, and return it with its defaults filled in. The reply repeats these."""
         on = request.get("on")
@@ -111,7 +116,7 @@ class Listener:
             if reader and d0 is None and d1 is None:
                 d0, d1 = reader[0].gpio, reader[1].gpio
             others = {line: pin for line, pin in pins.items() if pin not in reader}
-            d0, d1 = spare.choose(self._board, others, d0, d1)
+            d0, d1 = spare.choose(self._board(), others, d0, d1)
             return {"on": on, "d0": d0, "d1": d1, "active": active}
         if on == "own":
             if "d0" not in pins:
@@ -126,7 +131,7 @@ class Listener:
         port, settings = self._port, self._settings
         if self._lend_receiver:
             self._lend_receiver(True)
-            port.sweep()  # The new receiver's buffer takes the place of the input's.
+        port.sweep()  # The receiver's buffer needs room in one piece.
         if plan["on"] == "spare":
             level = _LEVELS.index(plan["active"])
             self._receiver = port.receiver(
@@ -139,7 +144,7 @@ class Listener:
         self._receiver = port.receiver(
             plan["d0"],
             plan["d1"],
-            spare.unused(self._board, pins),
+            spare.unused(self._board(), pins),
             d0_active=pins["d0"].active,
             d1_active=pins["d1"].active,
             frame_end_us=settings["interval_us"] + _FRAME_END_MARGIN_US,

@@ -68,15 +68,18 @@ class WiegandInput(OneWayInput):
         self._silent_ms += elapsed
         ended = receiver.read(_EDGES_A_POLL)
         arriving = receiver.framer.frame
+        is_behind = receiver.has_backlog()
         credential = None
         if ended:
             credential = self._on_frame(ended, receiver.framer.is_idle())
+        elif is_behind:
+            pass  # Neither the frame so far nor idle lines say anything until the rest is read.
         elif arriving:
             credential = self._look_ahead(arriving)
         elif receiver.framer.is_idle():
             self._on_idle(elapsed)
         self.is_confirming = arriving is not None and not arriving.error
-        self.is_receiving = self.is_confirming and self._credential is not None
+        self.is_receiving = self.is_confirming and (is_behind or self._credential is not None)
         self.is_waiting = not self.is_confirming
         return credential
 

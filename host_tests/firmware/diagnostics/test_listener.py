@@ -283,6 +283,7 @@ class Receiver(BaseReceiver):
 class Port:
     root = "./"
     def ticks_ms(self): return 0
+    def sweep(self): pass
     def receiver(self, *pins, **options): return Receiver(Capture(0, 1, 0, 0, 5000))
 
 listener = Listener(Port(), Console(Port(), "power_on"), settings.check(given, "boards"))

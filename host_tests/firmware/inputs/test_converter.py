@@ -84,7 +84,7 @@ def test_the_second_piece_of_a_broken_frame_is_not_a_card_or_a_key(rest):
 def test_a_spike_spoils_the_frame_that_it_falls_in_and_no_other():
     with converter() as rig:
         rig.wiegand.pulse(0, 11_000, 3)
-        assert through(rig, ALICE_FRAME) == []
+        assert through(rig, ALICE_FRAME, BOB_FRAME) == [BOB_FRAME]
         rig.wiegand.pulse(0, 0, 3)
         rig.run(40)
         assert typed(rig, "1") == ["0001"]

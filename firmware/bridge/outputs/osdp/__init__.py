@@ -1,6 +1,6 @@
 """The OSDP output, with all that only it needs. A Wiegand bridge never loads this."""
 
-from ... import const, preload
+from ... import const, preload, unload
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -41,6 +41,7 @@ def connect(
     """Build the OSDP parts. They nearly fill CircuitPython's heap, so the largest come first."""
     if port.runtime == "circuitpython":
         log.shrink(_CIRCUITPYTHON_LOG_RECORDS)
+    unload("wiegand.program")  # The check of the settings took the pulses' limits from it.
     port.feed_watchdog()
     port.nonvolatile()  # Opening a full journal rewrites it, which needs 4 KiB in one piece.
     collector.make_room()
