@@ -149,7 +149,7 @@ LINES = {
     "hold_in": Label(BOARD, "Controller's hold line", (_WIEGAND,)),
     "tamper": Label(BOARD, "Tamper switch", (lambda s: _TAMPER(s) or _OSDP(s),)),
     "relay": Label(BOARD, "Relay", (lambda s: _RELAY(s) or _OSDP(s),)),
-    "override": Label(BOARD, "Override switch or exit button", (lambda s: _RELAY(s) or _OSDP(s),)),
+    "override": Label(BOARD, "Override switch", (lambda s: _RELAY(s) or _OSDP(s),)),
     "sda": Label(BOARD, "Keypad SDA", (_KEYPAD,)),
     "scl": Label(BOARD, "Keypad SCL", (_KEYPAD,)),
 }
@@ -201,7 +201,7 @@ HELP = {
     "byte_order": "Some readers send a tag's number backwards.",
     "id_bytes": "Counted from 0, such as 0, 3, 4. Leave it blank for the usual ones.",
     "facility": "Leave it blank to send the tag's own. A signed tag always keeps its own.",
-    "alive_frame": "Sent at intervals while the module works.",
+    "alive_frame": "Sent at intervals while the reader works.",
     "keypad_mode": "The controller must expect the same.",
     "pin_format": "If PINs do not go in the cards' format.",
 }
