@@ -48,7 +48,7 @@ class Board:
 
     def __init__(self, stored):
         self.rig = None
-        self._screen, self._tags = Terminal(), []
+        self._screen, self._tags, self._known = Terminal(), [], {}
         self._prompts = self._prompt_ms = 0
         self.start(stored)
 
@@ -65,7 +65,7 @@ class Board:
         self.rig = None
 
     def follow_settings(self):
-        """Change the wiring and the OSDP controller's key to suit the board, as its owner would."""
+        """Change the reader, the controller and the wiring to suit the board's new settings."""
         root = self.rig.engine.root
         stored = {path.name: path.read_bytes() for path in root.iterdir() if path.is_file()}
         config = Config.from_bytes(stored["config.json"], "config.json")
@@ -74,7 +74,8 @@ class Board:
         self.rig.rewire(config)
 
     def tag(self, text):
-        return scene.tag_for(bytes.fromhex(text), self.rig.config)
+        """The tag with this ID, which keeps whatever has been written to it."""
+        return self._known.setdefault(text, scene.tag_for(bytes.fromhex(text), self.rig.config))
 
     def write(self, data):
         self.rig.engine.usb_write(data)
@@ -245,7 +246,13 @@ PAGES = {
         [UNNAMED, UNNAMED],
         lambda desk: all(b.rig.present(ZOE) and not b.rig.present(ALICE) for b in desk.boards),
     ),
-    "signed-tags": ([PLAIN], lambda desk: not desk.rig.present(tag("5E81C6D3", "hitag2"))),
+    "signed-tags": (
+        [PLAIN],
+        lambda desk: (
+            desk.rig.present(desk.boards[0].tag("5E81C6D3")) == [h10301(83, 4711)]
+            and not desk.rig.present(tag("5E81C6D3", "hitag2"))
+        ),
+    ),
     "osdp": ([PLAIN], lambda desk: desk.rig.present(ALICE) == [ALICE_FRAME]),
     "replacing-a-board": (
         [PLAIN | {"allow.bin": allowlist.pack({ALICE.uid})}],
@@ -253,7 +260,7 @@ PAGES = {
     ),
     "serial-reader": ([], lambda desk: desk.rig.present(ALICE) == [ALICE_FRAME]),
     "wiegand-reader": ([], lambda desk: desk.rig.present(tag("00539AB4")) == [ALICE_FRAME]),
-    "faults": ([PLAIN], lambda desk: h10301(83, 39604) in desk.rig.frames),
+    "faults": ([PLAIN], lambda desk: ALICE_FRAME in desk.rig.frames),
 }
 
 
