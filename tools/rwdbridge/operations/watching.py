@@ -46,8 +46,7 @@ class Watch:
         if skip_earlier:
             self._client.events()
         history.tell_time(self._client, status)
-        name = f"{status['name']}: " if status.get("name") else ""
-        self._note(f"{name}{doctor.summary(status)}. Ctrl-C stops watching.")
+        self._note(f"{doctor.summary(status)}. Ctrl-C stops watching.")
         for fault in status["faults"]:
             self._note(f"It has a fault: {fault}. `rwdbridge doctor` says what to do.")
         return formatter
