@@ -13,6 +13,7 @@ import bus
 import click
 import inputs
 import measures
+import saving
 import sending
 from measures import Figure
 
@@ -25,6 +26,8 @@ PARTS: dict[str, Callable[..., Iterator[Figure]]] = {
     "osdp": bus.osdp,
     "converter": inputs.converter,
     "serial": inputs.serial,
+    "saving": saving.delay,
+    "wear": saving.wear,
     "timing": measures.timing,
     "latency": measures.latency,
     "arrival": measures.arrival,

@@ -22,7 +22,7 @@ _REPLIES = {
     codes.KEYPAD: "KEYPAD, keys",
     codes.LSTATR: "LSTATR, tamper and power",
     codes.RSTATR: "RSTATR, the module's health",
-    codes.ISTATR: "ISTATR, the exit button",
+    codes.ISTATR: "ISTATR, the override switch",
     codes.OSTATR: "OSTATR, the relay",
     codes.BUSY: "BUSY",
 }

@@ -10,7 +10,7 @@ _TOLERANCE_US = 1
 _FRAME_TIMEOUT_S = 10  # The wait for a test frame is this plus frame_gap_ms.
 _WIRING_CURE = (
     "Check GP{gpio} for a short to ground, 3.3 V or the other data line. It should drive only its "
-    "transistor's gate. Then test again with nothing on that pin."
+    "transistor's base resistor. Then test again with nothing on that pin."
 )
 _TIMING_CURE = (
     "Remove any boot.py that changes the clock or uses PIO. If there is none, report this."
