@@ -1,12 +1,13 @@
 """Wiegand cards on an allow list, from the command to the simulated controller."""
 
+import itertools
 from pathlib import Path
 
 import pytest
 
 from doors import each_way
 from rwdbridge.people.members import Member
-from support import h10301, wrap
+from support import ALICE, h10301, wrap
 
 
 def h10304(facility, card):
@@ -134,3 +135,68 @@ def test_monitor_names_cards_and_explains_refusals_but_shows_no_key(converter):
     assert "26 bits had a length that suits neither h10306" in out and "rwdbridge listen" in out
     log = door("log").out
     assert "83,39604   Ann" in log and log.count("Ann") == 1
+
+
+READERS = {
+    "microrwd": {},
+    **{name: {"input": "wiegand", "input_format": name} for name in ("h10301", "h10304", "h10306")},
+}
+# Each is a reader, and how a list for it spells one fob, or one card's number.
+SPELLINGS = {
+    "microrwd": "2C07539AB4",
+    "h10301": "83:39604",
+    "h10304": "83:39604",
+    "h10306": "1875:39604",
+}
+
+
+def change_reader(door, name):
+    words = ["input=microrwd"] if name == "microrwd" else ["input=wiegand", f"input_format={name}"]
+    return door("config", "set", *words)
+
+
+@pytest.mark.parametrize("old, new", list(itertools.permutations(READERS, 2)))
+def test_a_removal_outlasts_a_change_of_reader(doors, old, new):
+    door = doors(people={}, format="h10304", **READERS[old])
+    door("allow", "add", SPELLINGS[old], "--name", "Ann")
+    assert door("allow", "remove", "Ann").status == 0
+    assert "not renumbered" in change_reader(door, new).err
+    other = "2C07549AB4" if new == "microrwd" else "84:39604"
+    Path("l.csv").write_text(f"name,tag\nAnn,{SPELLINGS[new]}\nBo,{other}\n")
+    sent = door("allow", "send", "l.csv", "--json").json
+    assert [[one["name"] for one in sent[kind]] for kind in ("kept_out", "added")] == [
+        ["Ann"],
+        ["Bo"],
+    ]
+    door("allow", "add", SPELLINGS[new], "--name", "Ann")
+    assert door("allow", "send", "l.csv", "--json").json["listed"] == 2
+
+
+@each_way
+@pytest.mark.parametrize(
+    "old, new", [("microrwd", "h10301"), ("h10304", "h10301"), ("h10301", "h10304")]
+)
+def test_a_removal_takes_the_entry_that_an_earlier_reader_left(doors, way, old, new):
+    """That entry would admit its card again if the setting were changed back."""
+    door = doors(way, {}, format="h10304", **READERS[old])
+    door("allow", "add", SPELLINGS[old], "--name", "Ann")
+    change_reader(door, new)
+    door("allow", "add", "84,39604")
+    result = door("allow", "remove", "83,39604", "--json").json
+    assert [one["name"] for one in result["removed"]] == ["Ann"] and result["listed"] == 1
+
+
+@each_way
+def test_a_fobs_id_removes_it_at_doors_with_different_readers(run, doors, converter, way):
+    plain = doors(way, {ALICE.uid: Member()})
+    door = converter(way=way, people={bytes.fromhex("00539AB4"): Member()})
+    ports = ("--port", plain.port, "--port", door.port)
+    assert "Removed 83,39604" in run("allow", "remove", "0x2C07539AB4", "--unlisted", *ports).out
+    assert not plain.admits(ALICE) and door("allow", "show").out == "facility,card\n"
+
+
+def test_a_long_card_number_is_not_kept_out_by_its_ending(converter):
+    door = converter("h10304", people={})
+    door("allow", "remove", "1,100000", "--unlisted")
+    Path("l.csv").write_text("facility,card\n1,34464\n")
+    assert door("allow", "send", "l.csv", "--json").json["listed"] == 1

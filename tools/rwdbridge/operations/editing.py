@@ -123,7 +123,7 @@ def remove(
     editor = Editor(client)
     if editor.count is None:
         raise no_list("to shut anyone out, first send one with `rwdbridge allow send FILE`")
-    found = editor.with_tag(tag) if tag else {}
+    found = editor.with_tag(tag) | editor.with_other_number(tag) if tag else {}
     if not found and 0 < len(name.encode()) <= members.MAX_NAME_BYTES:
         for entry in editor.with_name(name):
             found |= editor.with_tag(entry)

@@ -76,6 +76,25 @@ class Editor:
             found = self._whole()
         return {e: m for e, m in found.items() if members.can_be_same(e, tag, self.cards)}
 
+    def with_other_number(self, tag: bytes) -> People:
+        """At a Wiegand reader, return the entries that may be this tag under another number: the
+        card that a fob's ID is read as, or an entry that is left from an earlier reader."""
+        cards, short = self.cards, members.short_number(tag)
+        if not (cards and short):
+            return {}
+        if self._board_edits:
+            code = short[-_SHORT_ENTRY_BYTES:].rjust(_SHORT_ENTRY_BYTES, b"\0")
+            in_long_format = b"\0" + code[:2] + b"\0\0" + code[2:]
+            found = self._who(tags=[short.hex(), in_long_format.hex()], ends=code[1:].hex())
+        else:
+            found = self._whole()
+        return {
+            entry: member
+            for entry, member in found.items()
+            if members.match_across_readers(entry, tag)
+            and not (cards.card_for(entry) and cards.card_for(tag))
+        }
+
     def with_name(self, name: str) -> People:
         """Return the entries with this name, in any letter case."""
         if self._board_edits and name.isascii():  # The board knows the case of A to Z only.

@@ -23,6 +23,10 @@ HARMLESS = (
     *("osdp_address", "osdp_baud", "keypad_address", "pin_timeout_s", "polling_ms"),
 )
 _UNKNOWN = "The present settings are damaged, so nothing shows whether the new ones are less safe."
+_NOT_RENUMBERED = (
+    "The allow list is not renumbered: export it first, and then send it in the new numbers. "
+    "A removed card that this reader gives another number must be removed again."
+)
 _ID_BYTES = 16  # This is the longest ID that a module reports.
 _SERIAL_ID_BYTES = 5
 _LINES = {
@@ -86,14 +90,16 @@ def _credential(change: _Change) -> Risks:
 
 def _reader(change: _Change) -> Risks:
     old, new = change.of("input")
+    on_list = [_NOT_RENUMBERED] * change.has_list
     if old == new == "wiegand" and _input_shape(change.old) != _input_shape(change.new):
         text = "Cards of another format get in, and may have the numbers of other people's cards."
-        yield change.first_of("input_format", "template"), text
+        yield change.first_of("input_format", "template"), " ".join([text, *on_list])
     if old == new:
         return
     dangers = []
     if "wiegand" in (old, new):
         dangers.append("Tags are numbered in another way, so a number may stand for another tag.")
+        dangers += on_list
     elif old == "microrwd" and change.old.values["tag_type"] not in ("auto", "em4100"):
         dangers.append("An em4100 tag with the same number passes for one of the door's tags.")
     if old == "microrwd":

@@ -42,6 +42,26 @@ def can_be_same(first: bytes, second: bytes, cards: Cards | None) -> bool:
     return overlap(first, second) and (not cards or first.lstrip(b"\0") == second.lstrip(b"\0"))
 
 
+def short_number(entry: bytes) -> bytes:
+    """Return the entry in the form that it shares with the same card's entry at another reader.
+
+    The card 83,39604 is 00539AB4 in a short Wiegand format and 00005300009AB4 in a long one. Both
+    become 539AB4, which is also how the ID of the fob with that label ends. A long format's number
+    that no short one holds gives no bytes.
+    """
+    if len(entry) == 7 and not entry[0]:  # A tag's ID starts with its maker's code, never with 0.
+        if any(entry[3:5]):
+            return b""
+        entry = entry[1:3] + entry[5:]
+    return entry[1:] if len(entry) == 4 and not entry[0] else entry
+
+
+def match_across_readers(first: bytes, second: bytes) -> bool:
+    """True if two entries that were made for different readers or formats may be one card."""
+    first, second = short_number(first), short_number(second)
+    return bool(first and second) and overlap(first, second)
+
+
 def as_json(people: People, cards: Cards | None = None) -> list[dict[str, object]]:
     """With `cards`, each also has its `number` as its owner knows it."""
     return [

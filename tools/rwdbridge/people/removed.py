@@ -10,6 +10,8 @@ from bridge.store.allow import covers, overlap
 from bridge.store.allow_format import WIDTHS
 from bridge.store.removals import MAX_REMOVED
 
+from .members import match_across_readers, short_number
+
 _SHARED_BYTES = min(WIDTHS)  # Entries that can match one tag end in the same bytes.
 
 
@@ -35,8 +37,13 @@ def keeps_out(removal: bytes, entry: bytes, is_listed: bool) -> bool:
 
     A short removed entry also applies to the whole IDs that end in it. An ID that is on the list
     is exempt from that, since it is another fob: the removal would have taken it off too.
+
+    The record does not say which reader the door had, so a removal also applies to the same card
+    as another reader numbers it, unless that has been put on the list since.
     """
-    return covers(entry, removal) if is_listed else overlap(entry, removal)
+    if is_listed:
+        return covers(entry, removal)
+    return overlap(entry, removal) or match_across_readers(entry, removal)
 
 
 def applying_to(
@@ -45,10 +52,15 @@ def applying_to(
     """Return each of `entries` that is kept out, with the removals that keep it out."""
     by_ending = defaultdict(list)
     for one in removed:
-        by_ending[one[-_SHARED_BYTES:]].append(one)
+        for ending in _endings(one):
+            by_ending[ending].append(one)
     found = {}
     for entry in entries:
-        candidates = by_ending.get(entry[-_SHARED_BYTES:], ())
+        candidates = dict.fromkeys(one for end in _endings(entry) for one in by_ending.get(end, ()))
         if applying := [one for one in candidates if keeps_out(one, entry, entry in listed)]:
             found[entry] = applying
     return found
+
+
+def _endings(entry: bytes) -> list[bytes]:
+    return [form[-_SHARED_BYTES:] for form in (entry, short_number(entry)) if form]
