@@ -91,6 +91,21 @@ def test_a_newer_list_is_a_question_that_yes_does_not_answer(doors, lab):
     assert lab("restore", "b", "--replace-list", "--yes").status == 0 and lab.admits(ALICE)
 
 
+def test_a_board_that_keeps_its_list_still_gains_the_removals(doors, lab):
+    door = doors(people={BOB.uid: Member()})
+    assert door("restore", "b", "--yes", "--keep-list").status == 0
+    Path("old.csv").write_text("0100120D80\n0104602A12\n")
+    assert door("allow", "send", "old.csv").status == 0
+    assert door.admits(BOB) and not door.admits(CAROL)
+
+
+def test_a_kept_list_that_admits_someone_who_was_removed_is_warned_of(doors, lab):
+    door = doors(people={CAROL.uid: Member("Carol")})
+    result = door("restore", "b", "--yes", "--keep-list")
+    assert "as removed, and the board's list admits them:\n  0104602A12 (Carol)" in result.err
+    assert door("allow", "show", "--removed", "--json").json["removed"] == []
+
+
 def test_another_doors_backup_needs_its_own_option(doors, lab):
     shed = doors(name="Shed")
     assert shed("restore", "b", "--yes").refused('"Shed"', '"Lab"', "--other-door")

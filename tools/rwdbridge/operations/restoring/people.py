@@ -27,11 +27,10 @@ class Listing(NamedTuple):
 
 def choose(backup: Backup, present: Present, job: Job) -> Listing:
     stored, cards = present.stored, cards_of(backup.config.values)
-    unchanged = Listing(stored.people, present.removals, {}, [])
     if backup.people is None:
         if stored.state != "none":
             _agree_to_keep(stored, job)
-            return unchanged
+            return _with_boards_list(backup, present, cards)
         if present.removals is None:  # It stays damaged, so that the next list is asked about.
             return Listing(None, None, {}, [])
         return _within_limit(Listing(None, _joined(backup, present), {}, []))
@@ -44,7 +43,7 @@ def choose(backup: Backup, present: Present, job: Job) -> Listing:
         text = "\n".join([heading, *sending.describe(stored, people, cards)])
         choices = _KEEP | {"replace": "Use the backup's list"}
         if job.ask(Question("other_list", text, choices)) == "keep":
-            return unchanged
+            return _with_boards_list(backup, present, cards)
     if present.removals is None:
         text = "The board's record of removed tags is damaged, so the backup may let them back in."
         job.ask(Question("removals_damaged", text, {"readmit": "Use the backup's record"}))
@@ -67,6 +66,23 @@ def choose(backup: Backup, present: Present, job: Job) -> Listing:
     elif stored.people != people:
         lines = sending.describe(stored, people, cards) + lines
     return _within_limit(Listing(people, removals, kept_out, lines))
+
+
+def _with_boards_list(backup: Backup, present: Present, cards: Cards | None) -> Listing:
+    """The board still gains the backup's removals, except those of tags that its list admits.
+    Nothing shows whether such a tag was let back in on purpose, so the user is told."""
+    people = present.stored.people
+    lacking = [one for one in backup.removals if one not in (present.removals or [])]
+    back_in = removed.applying_to(lacking, people, backup.people or {})
+    lines = []
+    if back_in:
+        heading = "Warning: the backup has these as removed, and the board's list admits them:"
+        lines = [heading, *_named({entry: people[entry] for entry in back_in}, cards)]
+    if present.removals is None:
+        return Listing(people, None, {}, lines)
+    lifted = {one for some in back_in.values() for one in some}
+    removals = [one for one in _joined(backup, present) if one not in lifted]
+    return _within_limit(Listing(people, removals, {}, lines))
 
 
 def _agree_to_keep(stored: StoredList, job: Job) -> None:
