@@ -180,6 +180,21 @@ def test_a_stored_date_that_is_after_the_next_start_is_not_believed(door):
     assert read(door).rows[0].time is None
 
 
+def test_a_laptop_whose_clock_was_behind_gives_no_entry_a_wrong_time(door, monkeypatch):
+    shown = []
+    for error_s in (0, -400 * 86400, 0):
+        monkeypatch.setattr(time, "time", lambda s=error_s: EPOCH + s + door.now_ms / 1000)
+        shown.append(EPOCH + door.now_ms / 1000)
+        door.present(ALICE)
+        read(door)
+        door.run(10_000)
+        cut(door, 600)
+    rows = read(door).rows
+    assert [row.time is not None for row in rows] == [False, False, True]
+    assert all(row.before.timestamp() >= at for row, at in zip(rows[:2], shown, strict=False))
+    assert rows[2].time.timestamp() == pytest.approx(shown[2], abs=2)
+
+
 def test_the_command_shows_an_earlier_entry_in_each_form(run, door):
     door.present(ALICE), cut(door, 3600), door.present(BOB)
     with served(door) as port:

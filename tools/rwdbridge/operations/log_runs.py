@@ -7,6 +7,7 @@ has only its second in the run, and nothing says how long the board was off betw
 import struct
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from itertools import accumulate
 
 from bridge.store import log_files
 from bridge.store.log_files import CRC_BYTES, ENTRY, ENTRY_BYTES, HEAD, HEAD_BYTES, MAGIC
@@ -52,15 +53,31 @@ def parse(files: Iterable[bytes]) -> tuple[list[Run], bool]:
 
 def bound(runs: list[Run], next_start: float) -> None:
     """Work out when each run can have started, given that all had ended by `next_start`."""
+    _drop_doubtful_dates(runs, next_start)
     for run in reversed(runs):
-        latest = next_start - run.length_s
-        if run.started and run.started > latest + _SLACK_S + _DRIFT * run.length_s:
-            run.started = None  # The clock of one of the two laptops is wrong.
-        next_start = run.latest = run.started or latest
+        next_start = run.latest = run.started or next_start - run.length_s
     last_end = None
     for run in runs:
         run.earliest = run.started or (last_end if last_end and last_end <= run.latest else None)
         last_end = run.earliest and run.earliest + run.length_s
+
+
+def _drop_doubtful_dates(runs: list[Run], next_start: float) -> None:
+    """A stored date is only as good as some laptop's clock. This laptop's is believed. Of two
+    stored dates that cannot both be true, nothing shows which is wrong, so neither is used."""
+    # Less all the running time before it, each run's date can only be later than the last one's.
+    ran_s = list(accumulate((run.length_s * (1 - _DRIFT) for run in runs), initial=0.0))
+    dated = []
+    for run, before_s in zip(runs, ran_s, strict=False):
+        if run.started and run.started - before_s <= next_start - ran_s[-1] + _SLACK_S:
+            dated.append((run, run.started - before_s))
+        else:
+            run.started = None
+    dates = [date for _, date in dated]
+    highest, lowest = accumulate(dates, max), reversed(list(accumulate(reversed(dates), min)))
+    for (run, date), until_here, from_here in zip(dated, highest, lowest, strict=True):
+        if not until_here - _SLACK_S <= date <= from_here + _SLACK_S:
+            run.started = None
 
 
 def _chunks(data: bytes) -> Iterator[bytes]:
