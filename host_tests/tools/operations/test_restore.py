@@ -178,7 +178,9 @@ def test_the_site_key_is_asked_for_and_checked(doors, way):
     door = doors(way, changed={"site.key": WRONG_KEY.encode()}, **SIGNED)
     assert door("restore", "b", "--yes").refused("needs the door's site key", "--site-key")
     assert door("restore", "b", "--yes", "--site-key", "wrong").refused("not the door's site key")
-    assert door("restore", "b", "--yes", "--site-key", "right", "--osdp-key", "right").refused("no")
+    assert door("restore", "b", "--yes", "--site-key", "right", "--osdp-key", "right").refused(
+        "has no OSDP key"
+    )
     assert door("restore", "b", "--site-key", "right").refused("--yes")
     assert door("restore", "b", "--yes", "--site-key", "right").status == 0
     assert held(door)["site.key"].strip() == SITE_FILES["site.key"].upper()

@@ -87,18 +87,27 @@ def during_a_change(runtime, list_bytes):
     return files.firmware(runtime) | own | {"config.json": bytes(1000), "allow.required": b""}
 
 
-def test_a_pico_on_micropython_holds_two_lists_of_the_stated_size():
+@pytest.mark.parametrize(
+    "blocks, size", [(352, listfile.ROOM_BYTES), (212, listfile.PICO_W_ROOM_BYTES)]
+)
+def test_a_pico_or_pico_w_on_micropython_holds_two_lists_of_the_stated_size(blocks, size):
     """This runs on the littlefs library, with the sizes that MicroPython gives it on a Pico."""
-    sizes = {"block_size": 4096, "block_count": 352, "prog_size": 256, "cache_size": 1024}
-    disk = LittleFS(UserContext(352 * 4096), read_size=32, **sizes)
+    sizes = {"block_size": 4096, "block_count": blocks, "prog_size": 256, "cache_size": 1024}
+    disk = LittleFS(UserContext(blocks * 4096), read_size=32, **sizes)
     log = {"log/older": bytes(32_512), "log/newer": bytes(32_512), "log/tail": bytes(512)}
-    for name, data in (during_a_change("micropython", 380_000) | log).items():
+    for name, data in (during_a_change("micropython", size) | log).items():
         disk.makedirs(f"/{name}".rpartition("/")[0] or "/", exist_ok=True)
         with disk.open(name, "wb") as file:
             file.write(data)
-    assert listfile.ROOM_BYTES == 380_000 == disk.stat("allow.bin.new").size
+    assert disk.stat("allow.bin.new").size == size
 
 
 def test_a_picos_circuitpython_drive_holds_two_lists_of_the_stated_size():
     contents = during_a_change("circuitpython", listfile.DRIVE_ROOM_BYTES)
     assert contents["removed.bin"] in fat.volume(contents, 1 << 20)  # It raises if they do not fit.
+
+
+def test_a_pico_ws_circuitpython_drive_holds_two_short_lists_and_a_hundred_removals():
+    contents = during_a_change("circuitpython", listfile.PICO_W_DRIVE_ROOM_BYTES)
+    contents |= {name: bytes(809) for name in contents if name.startswith("removed")}
+    assert contents["code.py"] in fat.volume(contents, 508 << 10)

@@ -64,6 +64,8 @@ def for_target(target: targets.Target, job: Job, needs_key: bool = True) -> Plan
     lines, asks = sending.plan_drop(target) if job.drop_list else ([], False)
     if change:
         lines, asks = change.lines(), change.asks
+    elif not (job.drop_list or job.settings_only):
+        lines += sending.on_kept_list(target, config)
     risks = key_changes.risks(target, job.keys)
     if job.config:
         has_list = bool(change) or (not job.drop_list and target.exists(LIST_FILE))

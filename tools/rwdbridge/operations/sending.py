@@ -124,7 +124,7 @@ def plan(
         hint = "Change that number, or choose a format with room."
         raise UserError(f"{error}.", code=error.code, field=error.field, hint=hint) from None
     files = list_files.for_list(target, listfile.pack(people))
-    notes += _on_size(target, len(files[LIST_FILE]))
+    notes += on_size(target, config, len(files[LIST_FILE]))
     if target and readmit and (applying or removals is None):
         # The removals are written after the list, so that a failed send readmits nobody.
         lifted = {one for some in applying.values() for one in some}
@@ -241,18 +241,35 @@ def for_firmware(target: Target, people: People) -> tuple[People, list[Note]]:
     return dict.fromkeys(people, Member()), [note]
 
 
-def _on_size(target: Target | None, size: int) -> list[Note]:
-    room = listfile.ROOM_BYTES
-    if size > listfile.DRIVE_ROOM_BYTES and target and list_files.is_circuitpython(target):
-        room = listfile.DRIVE_ROOM_BYTES
+def on_size(target: Target | None, config: Config, size: int) -> list[Note]:
+    """Warn of a list of this many bytes, if the board may not hold two."""
+    board, room, on_drive = "Pico", listfile.ROOM_BYTES, listfile.DRIVE_ROOM_BYTES
+    if config.values["board"] == "pico_w":
+        board, room = "Pico W", listfile.PICO_W_ROOM_BYTES
+        on_drive = listfile.PICO_W_DRIVE_ROOM_BYTES
+    if size > on_drive and target and list_files.is_circuitpython(target):
+        room = on_drive
     if size <= room:
         return []
     text = (
-        f"Warning: the list takes {size:,} bytes. Above {room:,}, a Pico may have no room to "
+        f"Warning: the list takes {size:,} bytes. Above {room:,}, a {board} may have no room to "
         "change it later, even to remove a tag."
     )
     hint = "Shorten it, or leave its names out with --no-names."
     return [Note(text, code="list_large", field="names", hint=hint)]
+
+
+def on_kept_list(target: Target, config: Config) -> list[Note]:
+    """An earlier firmware was smaller, and so left room to change a larger list."""
+    try:
+        size = listfile.size_of(target.peek(LIST_FILE) or b"")
+    except ValueError:
+        return []
+    hint = (
+        "Run `rwdbridge allow show > people.csv`, shorten that file, and send it with "
+        "`rwdbridge flash --allow people.csv`."
+    )
+    return [Note(note.cause, code=note.code, hint=hint) for note in on_size(target, config, size)]
 
 
 def _on_names(count: int) -> Note:

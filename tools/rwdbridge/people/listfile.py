@@ -21,6 +21,9 @@ from .members import Member, People
 # beside the firmware and the log, on MicroPython's file system and on CircuitPython's drive.
 ROOM_BYTES = 380_000
 DRIVE_ROOM_BYTES = 255_000
+# A Pico W gives much of its flash to the wireless chip's code, which leaves 848 KiB and 508 KiB.
+PICO_W_ROOM_BYTES = 95_000
+PICO_W_DRIVE_ROOM_BYTES = 5_000
 # The header of a file that has every group that `pack` can make, and the CRC, take less than this.
 _MAX_OVERHEAD = 200
 

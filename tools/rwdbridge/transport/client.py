@@ -8,11 +8,12 @@ from collections import deque
 from collections.abc import Callable
 from typing import Any
 
+from bridge import LIST_FILE
 from microrwd.reader import Request
 
 from .. import door_name
 from ..errors import UserError
-from . import interpreter, ports
+from . import interpreter, ports, room
 
 Message = dict[str, Any]
 _TERMINAL_CODES = re.compile(rb"\x1b\][^\x1b]*\x1b\\|\x1b\[[0-9;]*[A-Za-z]")
@@ -102,6 +103,9 @@ class Client:
     def ask(self, do: str, **fields: Any) -> Message:
         reply = self.request(do, **fields)
         if not reply["ok"]:
+            changes_list = do == "edit" or fields.get("file") == LIST_FILE
+            if changes_list and reply.get("error") == "the board is full":
+                raise room.list_does_not_fit()
             raise _refusal(reply)
         return {key: value for key, value in reply.items() if key not in ("id", "ok")}
 

@@ -13,10 +13,13 @@ from bridge.store.transfer import CHUNK
 from ..errors import UserError
 from ..install.files import Files
 from . import interpreter, ports
+from .room import Space
 from .tree import NAMES_MODULE, Progress, sweep
 
 # Each rename may cost an erase of up to 0.4 s, and an emulated board is far slower.
 _RENAMES_S = 300
+# littlefs uses 8 bytes of a block for links, and keeps a small file in its folder's own block.
+_LINK_BYTES, _INLINE_BYTES, _FILES_PER_BLOCK = 8, 512, 8
 # The door is out of service while these run, so each takes one exchange with the board. mpremote's
 # own calls take two or three.
 _HELPERS = """
@@ -71,13 +74,23 @@ class Repl:
     def is_folder(self, name: str) -> bool:
         return stat.S_ISDIR(self._mode(name))
 
+    def size(self, name: str) -> int:
+        return self._transport.eval(f"file_mode({name!r}) and os.stat({name!r})[6]")
+
+    def space(self) -> Space:
+        block_bytes, _, _, free_blocks = self._transport.eval("os.statvfs('/')[:4]")
+        return Space(free_blocks, block_bytes - _LINK_BYTES, _INLINE_BYTES, _FILES_PER_BLOCK)
+
+    def holds(self, name: str, data: bytes) -> bool:
+        return self._transport.eval(f"file_digest({name!r})") == hashlib.sha256(data).digest()
+
     def write(self, new: Files, progress: Progress) -> None:
         """Nothing is renamed until everything has arrived. A new folder waits under another name
         too: even empty, it would hide an earlier firmware's module of the same name."""
         staged: dict[str, None] = {}  # These files and folders are renamed, in order.
         try:
             for name, data in new.items():
-                if self._holds(name, data):
+                if self.holds(name, data):
                     progress(len(data))
                     continue
                 top = self._first_missing(name)
@@ -125,9 +138,6 @@ class Repl:
         if mode:
             self.remove(name)
 
-    def _holds(self, name: str, data: bytes) -> bool:
-        return self._transport.eval(f"file_digest({name!r})") == hashlib.sha256(data).digest()
-
     def _stage(self, name: str, data: bytes, progress: Progress) -> None:
         done = 0
 
@@ -140,7 +150,7 @@ class Repl:
             if not self.exists(folder):
                 self._transport.fs_mkdir(folder)
         self._transport.fs_writefile(name, data, 1024, advance)
-        if not self._holds(name, data):
+        if not self.holds(name, data):
             raise UserError(f"{name} was damaged on its way, so nothing was replaced; try again")
 
 

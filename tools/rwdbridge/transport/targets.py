@@ -1,6 +1,8 @@
 """Ways to reach a board's files. Each writes a new file beside the old one, then renames it."""
 
 import base64
+import shutil
+import sys
 import zlib
 from contextlib import suppress
 from pathlib import Path
@@ -16,7 +18,7 @@ from ..errors import UserError
 from ..install import disk, files
 from ..install.files import Files
 from ..people import listfile, members
-from . import discover
+from . import discover, room
 from .client import Client
 from .mpremote_link import Repl as Repl
 from .mpremote_link import repl as repl
@@ -25,6 +27,8 @@ from .tree import Progress as Progress
 
 _BOOT_FILE = "boot_out.txt"  # CircuitPython writes this file at every start.
 _PACKAGES = ("bridge", "microrwd", "wiegand", "osdp_pd", "serial_rfid")
+# A drive that is small enough to fill has clusters of one sector.
+_CLUSTER_BYTES, _FILES_PER_CLUSTER = 512, 4
 
 
 class Target(Protocol):
@@ -119,6 +123,8 @@ def install(target: "Folder | Repl", firmware: Files, stored: Files, progress: P
     earlier = [package for package in _PACKAGES if firmware and target.exists("boards/pico.json")]
     if LIST_FILE in stored or target.exists(LIST_FILE):  # Earlier releases left no marker.
         stored = {LIST_MARKER: b""} | stored
+    if firmware:
+        room.make(target, stored | firmware, earlier)
     target.write(stored | firmware, progress)
     for package in earlier:
         sweep(target, package, firmware)
@@ -149,6 +155,17 @@ class Folder:
         path = self._root / name
         return path.is_dir() and not path.is_symlink()
 
+    def size(self, name: str) -> int:
+        return (self._root / name).stat().st_size if self.exists(name) else 0
+
+    def space(self) -> room.Space:
+        return room.Space(
+            self._free_bytes() // _CLUSTER_BYTES, _CLUSTER_BYTES, 0, _FILES_PER_CLUSTER
+        )
+
+    def holds(self, name: str, data: bytes) -> bool:
+        return self.read(name) == data
+
     def write(self, new: Files, progress: Progress, private: bool = False) -> None:
         """A board gets each file before the next, so that at most one is ever at risk.
 
@@ -157,8 +174,10 @@ class Folder:
         if self._is_board:
             self._sync()  # A file that looks right may still be only in the cache.
         for name, data in new.items():
-            if private or self.read(name) != data:
+            if private or not self.holds(name, data):
                 self._require_drive()
+                if name == LIST_FILE and len(data) > self._free_bytes():
+                    raise room.list_does_not_fit()
                 files.write(self._root, {name: data}, private)
                 if self._is_board:
                     self._sync()
@@ -176,6 +195,9 @@ class Folder:
         else:
             (self._root / name).unlink(missing_ok=True)
         self._sync()
+
+    def _free_bytes(self) -> int:
+        return shutil.disk_usage(self._root).free if self._is_board else sys.maxsize
 
     def _require_drive(self) -> None:
         """Without this, the rest would go into the empty folder where the drive was mounted."""

@@ -14,7 +14,7 @@ from ...transport import discover, targets
 from ...transport.client import Client, NoAnswerError
 from ...transport.discover import Board
 from ...transport.targets import ConsoleFiles, Folder, Repl, Target
-from .. import flashing, history, key_changes, list_files
+from .. import flashing, history, key_changes, list_files, sending
 from ..backup_file import Backup
 from . import plan
 from .job import Job, Present
@@ -183,6 +183,7 @@ def _checked(backup: Backup, done: Plan, status: dict[str, Any]) -> Restored:
         detail = " ".join(status["detail"].split())
         raise UserError(f"it was restored, but the bridge is halted: {detail}", code="halted")
     notes = doctor.after_writing(status) + done.config.warnings()
+    notes += sending.on_size(None, done.config, len(listfile.pack(done.listing.people or {})))
     if (osdp := status.get("osdp", {})).get("moved"):
         text = f"A controller has moved this reader to address {osdp['address']}, and that holds."
         notes.append(Note(text, code="osdp_moved", hint="`rwdbridge osdp forget` undoes it."))

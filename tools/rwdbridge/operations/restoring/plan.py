@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from bridge import CONFIG_FILE
+from bridge import CONFIG_FILE, LIST_FILE
 from bridge.store import keys as key_files
 
 from ... import door_name, keys
@@ -12,7 +12,7 @@ from ...install.files import Files
 from ...numbers.cards import cards_of
 from ...people import listfile, members
 from ...transport.targets import Target
-from .. import change_summary, key_changes, list_files, weakening
+from .. import change_summary, key_changes, list_files, sending, weakening
 from ..backup_file import Backup
 from . import people
 from .job import Job, Present, Question
@@ -54,8 +54,9 @@ def steps(plan: Plan, present: Present, target: Target) -> list[Files]:
     the restore and will not admit after it.
 
     A board replaces one file at a time, and one door's list under another's settings could admit
-    such people. So if both change, the board has an empty list in between. With `send_denied` an
-    empty list would not shut the door, so that setting goes off first and comes on last.
+    such people. So if both change, the board has an empty list in between, as it does if it may
+    have no room for both lists. With `send_denied` an empty list would not shut the door, so that
+    setting goes off first and comes on last.
     """
     writes = []
     if plan.listing.removals is not None and plan.listing.removals != present.removals:
@@ -65,7 +66,8 @@ def steps(plan: Plan, present: Present, target: Target) -> list[Files]:
     if plan.listing.people is None or present.stored == ("whole", plan.listing.people):
         return [*writes, others] if others else writes
     new_list = list_files.for_list(target, listfile.pack(plan.listing.people))
-    if not others:
+    both_bytes = len(new_list[LIST_FILE]) + len(listfile.pack(present.stored.people))
+    if not others and not sending.on_size(target, plan.config, both_bytes // 2):
         return [*writes, new_list]
     if present.stored.state in ("damaged", "lost"):
         # Any list would wake the old settings, so they go first. A relay is refused without a list.
