@@ -12,6 +12,10 @@ import pytest
 from rwdbridge.config import Config
 from rwdbridge.errors import UserError
 from rwdbridge.install import images
+from rwdbridge.sim import typed
+from rwdbridge.sim.filled import PreloadedScene
+from rwdbridge.sim.rig import Rig
+from rwdbridge.sim.scene import DefaultScene
 from rwdbridge.transport.client import Client
 from support import ALICE_FRAME, h10301, matrix, only, tool
 
@@ -153,3 +157,14 @@ def test_a_served_bridge_follows_a_new_reader_and_a_new_relay(run):
             assert answers("beep", "The reader beeps")
         finally:
             sim.terminate()
+
+
+def test_a_typed_tag_is_of_the_type_that_the_latest_settings_name():
+    config = Config({"tag_type": "em4100"})
+    tags = PreloadedScene(DefaultScene(config, None, None), config, {}, None, ())
+    with Rig("host", config) as rig:
+        for kind in ("hitag1", "hitag2", "mifare"):
+            rig.rewire(Config({"tag_type": kind}))
+            typed.obey(rig, "5E81C6D3", tags, bytes.fromhex)
+            assert rig.module.tag.kind == kind
+        assert rig.module.processor.version == "mifare"

@@ -12,7 +12,7 @@ from ..signing import Pages, Signer
 from .models.processor import Processor
 from .models.tags import Tag
 from .rig import Rig
-from .scene import Scene, mode_for
+from .scene import DefaultScene, Scene, mode_for
 
 HINT = "After an ID, 16=00539AB4 puts those bytes in its page 16. A tag keeps what it is given."
 _PAGE = re.compile(r"(\d{1,3})=(.*)", re.ASCII)
@@ -56,7 +56,7 @@ class PreloadedScene:
     ) -> None:
         self._plain = plain
         self._pages = pages_in(words)
-        self._tags: dict[bytes, Tag] = {}
+        self._tags: dict[tuple[bytes, str], Tag] = {}
         self._signer: Signer | None = None
         if enrolled is None:
             return
@@ -72,13 +72,13 @@ class PreloadedScene:
         return self._plain.ids()
 
     def tag(self, uid: bytes) -> Tag:
-        if uid not in self._tags:
-            tag = self._plain.tag(uid)
+        tag = self._plain.tag(uid)  # New settings can make the same ID another kind of tag.
+        if (uid, tag.kind) not in self._tags:
             if self._signer:
                 fill(tag, self._signer.pages(uid, mode_for(tag.kind), self._card))
             fill(tag, self._pages)
-            self._tags[uid] = tag
-        return self._tags[uid]
+            self._tags[uid, tag.kind] = tag
+        return self._tags[uid, tag.kind]
 
     def typed(self, text: str, read_id: Callable[[str], bytes]) -> Tag:
         """Return the tag for a typed line, which has an ID and then any pages to put in the tag."""
@@ -86,6 +86,11 @@ class PreloadedScene:
         tag = self.tag(read_id(" ".join(word for word in words if "=" not in word)))
         fill(tag, pages_in(word for word in words if "=" in word))
         return tag
+
+    def follow(self, config: Config) -> None:
+        """Choose later tags and modules to suit these settings. A recording keeps its own."""
+        if isinstance(self._plain, DefaultScene):
+            self._plain.config = config
 
     def processor(self, first: Tag) -> Processor:
         return self._plain.processor(first)

@@ -48,6 +48,7 @@ def obey(
     elif word in _CONTROLLER_LINES:
         _signal(rig, _CONTROLLER_LINES[word])
     else:
+        scene.follow(rig.config)
         tag = scene.typed(line, read_id) if line else None
         if not isinstance(reader, Module):
             reader.tag = None  # A reader that sends once must see the same tag arrive again.
