@@ -8,7 +8,7 @@ import pytest
 from bridge.console import requests
 from rwdbridge.config import Config
 from rwdbridge.operations import editing
-from rwdbridge.operations.activity import Activity, as_csv
+from rwdbridge.operations.activity import Activity, Row, as_csv
 from rwdbridge.operations.events import EventFormatter
 from rwdbridge.people import listfile
 from rwdbridge.people.members import Member
@@ -152,3 +152,21 @@ def test_firmware_without_a_log_has_its_live_rows(watch, monkeypatch):
     door = watch(allow=None)
     door.rig.present(ALICE)
     assert door.brief() == [("2C07539AB4", "accepted")] and door.activity.state == ""
+
+
+@pytest.mark.parametrize(
+    ("uid", "card", "cell"),
+    [
+        ("1234E567", "", "0x1234E567"),
+        ("0012345678", "", "0x0012345678"),
+        ("12345678901234", "", "0x12345678901234"),
+        ("2C07539AB4", "", "2C07539AB4"),
+        ("1234567890", "", "1234567890"),
+        ("00531004", "83,4100", "facility 83 card 4100"),
+        ("00001004", "4100", "card 4100"),
+        ("0012345678", "0x0012345678", "0x0012345678"),
+    ],
+)
+def test_a_tag_is_exported_so_that_a_spreadsheet_keeps_it(uid, card, cell):
+    text = as_csv([Row("", "tag", "admitted", tag=uid, card=card)])
+    assert next(csv.DictReader(text.splitlines()))["tag"] == cell

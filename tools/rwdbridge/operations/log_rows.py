@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 import struct
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -27,6 +28,8 @@ _SUBJECTS = {
     "event": ("", ""),
 }
 _COLUMNS = "date time tag name result kind number count after before uptime_s"
+# A spreadsheet drops leading zeros, shortens 12 digits or more, and reads E as a power of ten.
+_SPOILT_AS_NUMBER = re.compile("0[0-9]+|[0-9]{12,}|[0-9]+E[0-9]+")
 
 
 @dataclass(frozen=True)
@@ -127,7 +130,16 @@ def as_csv(rows: Iterable[Row]) -> str:
     writer.writerow(_COLUMNS.split())
     for row in rows:
         date, _, clock = in_words(row.time).partition(" ")
-        what = row.card or row.tag, members.as_cell(row.name), row.result, row.kind, row.number
+        what = _tag_cell(row), members.as_cell(row.name), row.result, row.kind, row.number
         bounds = in_words(row.after), in_words(row.before), row.uptime_s
         writer.writerow((date, clock, *what, row.count, *bounds))
     return text.getvalue()
+
+
+def _tag_cell(row: Row) -> str:
+    """Text that a spreadsheet leaves as it is. Scripts read this column too, so an ID gets 0x only
+    if it needs it. A card gets words, since a spreadsheet takes 83,4100 for a number."""
+    if row.card and not row.card.startswith("0x"):
+        facility, _, card = row.card.rpartition(",")
+        return f"facility {facility} card {card}" if facility else f"card {card}"
+    return row.card or "0x" * bool(_SPOILT_AS_NUMBER.fullmatch(row.tag)) + row.tag
