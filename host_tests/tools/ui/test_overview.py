@@ -2,10 +2,12 @@
 
 import csv
 import io
+import threading
 
 import pytest
 
 from rwdbridge.people.members import Member
+from rwdbridge.ui import feed
 from support import ALICE, BOB
 
 
@@ -110,3 +112,35 @@ def test_each_reader_passes_the_steps_of_set_up(serve, reader):
     assert site.post("send", card="1234") == {"sent": ["facility 0, card 1234"]}
     report = site.run("selftest", attended=False)
     assert [check for check in report["checks"] if check["result"] == "fail"] == []
+
+
+def long_saved_log(rig):
+    """Leave 150 admissions on the board's flash, from before a power cut."""
+    for _ in range(150):
+        rig.engine.port._epoch_us -= 1e6
+        rig.engine.supervisor._log.record("admitted", "tag", ALICE.uid)
+    rig.run(11_000)
+    rig.engine.power_cycle()
+    rig.boot()
+
+
+def test_a_long_log_is_read_in_turns_and_is_not_passed_off_as_whole(serve, monkeypatch):
+    turns, refresh, may_go_on = [], feed.Activity.refresh, threading.Event()
+
+    def counted(activity, client, most_pieces):
+        if may_go_on.is_set() or not turns:
+            refresh(activity, client, most_pieces)
+            turns.append(activity.is_complete)
+
+    monkeypatch.setattr(feed, "_PIECES_AT_ONCE", 0)
+    monkeypatch.setattr(feed.Activity, "refresh", counted)
+    site = serve({ALICE.uid: Member("Alice")}, earlier=long_saved_log)
+    site.until(lambda: turns)
+    for call in ("activity", "recent", "activity_export"):
+        assert site.post(call)["missing"].startswith("Reading older entries")
+    assert site.post("activity_export")["name"].endswith("-incomplete.csv")
+    may_go_on.set()
+    site.until(lambda: not site.post("activity")["missing"])
+    exported = site.post("activity_export")
+    assert exported["text"].count("Alice") == 150 and "incomplete" not in exported["name"]
+    assert turns.count(False) > 3

@@ -8,6 +8,7 @@ from .connection import Connection
 from .work import Job, Json, Work
 
 _RECENT_ROWS = 6
+_READING = "Reading older entries, which can take half a minute."
 _STORAGE = {
     "saved": "The bridge keeps its log through power cuts.",
     "memory": "This bridge keeps its log in memory, so a power cut empties it.",
@@ -26,16 +27,20 @@ class ActivityCalls:
     def activity(self, body: Json) -> Json:
         """One row for each thing that has happened, with the newest first."""
         feed = self._connection.feed
-        about = _STORAGE.get(feed.activity.state, "")
+        rows, is_whole = feed.rows()
+        about = _STORAGE.get(feed.activity.state, "") if is_whole else ""
         if feed.problem:
             about = f"The bridge's log could not be read: {wording.plain(feed.problem)}"
-        rows = [activity_rows.shown(row, feed) for row in feed.activity.rows()]
-        return {"rows": rows, "about": about}
+        return {
+            "rows": [activity_rows.shown(row, feed) for row in rows],
+            "about": about,
+            "missing": "" if is_whole else self._why_missing(),
+        }
 
     def recent(self, body: Json) -> Json:
         """For the overview: who came last, today's totals, and the newest few rows."""
         feed = self._connection.feed
-        rows = feed.activity.rows()
+        rows, is_whole = feed.rows()
         today = {"passed": 0, "refused": 0, "other": 0}
         for row in rows:
             if row.time and row.time.date() == date.today():
@@ -47,12 +52,17 @@ class ActivityCalls:
         return {
             "last": last and activity_rows.shown(last, feed),
             "today": today | {"is_partial": is_partial},
+            "missing": "" if is_whole else self._why_missing(),
             "rows": [activity_rows.shown(row, feed) for row in rows[:_RECENT_ROWS]],
         }
 
     def activity_export(self, body: Json) -> Json:
-        text = activity.as_csv(self._connection.feed.activity.rows())
-        return {"name": f"activity-{date.today()}.csv", "text": text}
+        rows, is_whole = self._connection.feed.rows()
+        return {
+            "name": f"activity-{date.today()}{'' if is_whole else '-incomplete'}.csv",
+            "text": activity.as_csv(rows),
+            "missing": "" if is_whole else self._why_missing(),
+        }
 
     def log(self, body: Json) -> Json:
         """The log since the bridge last started, with the newest entry first. This is for programs
@@ -68,6 +78,10 @@ class ActivityCalls:
             }
 
         return self._work.start("Reading the log", read)
+
+    def _why_missing(self) -> str:
+        is_reading = self._connection.status and not self._connection.feed.problem
+        return _READING if is_reading else "Older entries could not be read."
 
 
 def _entry(entry: history.Entry) -> Json:

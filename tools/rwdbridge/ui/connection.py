@@ -147,7 +147,8 @@ class Connection:
                     "text": formatter.event(event),
                 }
                 self.events.append(line | wording.of_event(event, formatter))
-            if events or not self.status or time.monotonic() - self._asked > _STATUS_EVERY_S:
+            is_due = time.monotonic() - self._asked > _STATUS_EVERY_S
+            if events or not self.status or is_due or self.feed.is_reading:
                 self.status, self.error, self._asked = client.ask("status"), "", time.monotonic()
                 # The simulator of 0.1.0 does not announce itself, but its runtime tells.
                 is_host = self.status["runtime"] == "host"

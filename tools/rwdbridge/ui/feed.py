@@ -9,10 +9,14 @@ from ..diagnose.finding import Finding
 from ..errors import UserError
 from ..numbers.cards import Cards, cards_of, show
 from ..operations import configuring
-from ..operations.activity import Activity
+from ..operations.activity import Activity, Row
 from ..operations.events import Event
 from ..transport import targets
 from ..transport.client import Client, NoAnswerError
+
+# A board sends this many pieces of its saved log in about a second. A full log takes half a
+# minute, and the page's other calls get their turn in between.
+_PIECES_AT_ONCE = 8
 
 
 class Feed:
@@ -29,6 +33,18 @@ class Feed:
         self.problem: UserError | None = None
         self._is_stale = True
         self._counters: Any = None
+        self._has_whole_log = False
+
+    @property
+    def is_reading(self) -> bool:
+        """Whether the next update has more of the saved log to read."""
+        return not self._has_whole_log and not self.problem
+
+    def rows(self) -> tuple[list[Row], bool]:
+        """The activity, newest first, and whether it has all of the bridge's log. The listener may
+        be reading meanwhile, so that must hold both before and after the rows are taken."""
+        was_whole = self._has_whole_log
+        return self.activity.rows(), was_whole and self.activity.is_complete
 
     @property
     def cards(self) -> Cards | None:
@@ -54,7 +70,7 @@ class Feed:
     def update(self, client: Client, status: dict[str, Any]) -> bool:
         """Returns whether anything may have changed. The counters also show events that a job,
         such as the self-test, has taken for itself."""
-        if not self._is_stale and status["counters"] == self._counters:
+        if not (self._is_stale or self.is_reading) and status["counters"] == self._counters:
             return False
         if self._is_stale:
             self.config, self.findings = config_of(client), doctor.examine_settings(client)
@@ -62,11 +78,12 @@ class Feed:
         self._counters, self.problem = status["counters"], None
         self.has_list = status.get("listed", 0) is not None
         try:
-            self.activity.refresh(client)
+            self.activity.refresh(client, most_pieces=_PIECES_AT_ONCE)
         except NoAnswerError:
             raise
         except UserError as error:
             self.problem = error
+        self._has_whole_log = self.activity.is_complete
         return True
 
 

@@ -11,7 +11,7 @@ const KINDS = { "": "Everything", passed: "Admitted or passed on", refused: "Ref
 const textOf = (row) => [row.name, row.subject, row.tag, row.number, row.words, row.detail, row.when, row.time, row.time && dayOf(row.time)].join(" ");
 
 export function activityView() {
-  const [result, about] = [outcome(), h("p.hint")];
+  const [result, missing, about] = [outcome(), outcome(), h("p.hint")];
   const grid = pagedTable("Activity", columns(result));
   const search = searchBox("A name, a number or a date", textOf, draw);
   const kind = select(KINDS);
@@ -21,7 +21,8 @@ export function activityView() {
 
   function draw(keepPage = false) {
     const found = search.filter(rows).filter((row) => !kind.value || row.outcome === kind.value);
-    grid.show(found, rows.length ? "Nothing matches." : "Nothing has happened yet. Show a tag, and it appears here.", { keepPage });
+    const none = missing.element.textContent ? "Nothing so far." : "Nothing has happened yet. Show a tag, and it appears here.";
+    grid.show(found, rows.length ? "Nothing matches." : none, { keepPage });
   }
 
   async function refresh() {
@@ -30,6 +31,7 @@ export function activityView() {
     const found = await call("activity").catch(() => ({ rows, about: about.textContent }));
     if (mine !== asked) return;
     about.textContent = found.about;
+    if (missing.element.textContent !== (found.missing ?? "")) missing.say(found.missing, "note");
     drawSteadily(() => {
       rows = found.rows;
       draw(true);
@@ -37,8 +39,10 @@ export function activityView() {
   }
 
   async function exportAll() {
-    const { name, text } = await call("activity_export");
-    return download(name, new Blob([text], { type: "text/csv" }));
+    const file = await call("activity_export");
+    const done = download(file.name, new Blob([file.text], { type: "text/csv" }));
+    if (file.missing) result.say(`${done} It lacks the older entries, so export again once they are read.`, "warning");
+    else result.say(done);
   }
 
   kind.addEventListener("input", () => draw());
@@ -50,6 +54,7 @@ export function activityView() {
     h("div.card",
       h("div.row.tools", field("Search", search.control), field("Show", kind), button("Export all", result.of(exportAll))),
       result.element,
+      missing.element,
       grid.element),
     about);
   return { title: "Activity", element, shown: refresh };

@@ -43,13 +43,14 @@ function tile(title, draw) {
 
 const figure = (number, words) => h("div", h("b.figure", number.toLocaleString("en")), h("small", words));
 
-const lastPerson = (last) => (last
+const lastPerson = ({ last, missing }) => (last
   ? h("div.who", avatar(last), h("div", h("b.figure", last.name || last.number || last.subject), h("small", last.ago)))
-  : [h("b.figure", "Nobody yet"), h("small", "The next person appears here.")]);
+  : [h("b.figure", missing ? "Not known yet" : "Nobody yet"), h("small", missing || "The next person appears here.")]);
 
 const today = (counts) => [
   h("div.figures", figure(counts.passed, counts.verb), figure(counts.refused, "refused")),
-  counts.is_partial && h("small", "There may be more from before a power cut."),
+  counts.missing && h("small", "There may be more. ", counts.missing),
+  !counts.missing && counts.is_partial && h("small", "There may be more from before a power cut."),
 ];
 
 const people = (listed) => (typeof listed === "number"
@@ -92,14 +93,14 @@ export function overviewView() {
     recent = found;
     drawSteadily(() => fill(rows, recent.rows.length
       ? table("Latest activity", columns(result), recent.rows.map((row) => ({ ...row, can_add: row.can_add && live.has_list })))
-      : h("p.empty", "Nothing has happened yet. Show a tag, and it appears here.")));
+      : h("p.empty", recent.missing || "Nothing has happened yet. Show a tag, and it appears here.")));
     drawTiles();
   }
 
   function drawTiles() {
     if (live.status?.listed !== undefined) verb = live.has_list ? "admitted" : "passed on";
-    tiles[0].show(recent.last && { ...recent.last, ago: howLongAgo(recent.last) });
-    tiles[1].show({ ...recent.today, verb });
+    tiles[0].show({ last: recent.last && { ...recent.last, ago: howLongAgo(recent.last) }, missing: recent.missing });
+    tiles[1].show({ ...recent.today, verb, missing: recent.missing });
     tiles[2].show(live.status?.listed === undefined ? "unknown" : live.status.listed);
   }
 
