@@ -11,7 +11,7 @@ import click
 
 from bridge import VERSION
 
-from . import groups, suggestions
+from . import groups, stray_words, suggestions
 from .errors import UserError
 from .output import Held, printable
 
@@ -108,6 +108,8 @@ def run(arguments: list[str]) -> int:
         message = error.format_message()
         if isinstance(error, click.NoSuchOption):
             message = suggestions.for_option(error, arguments)
+        elif advice := stray_words.advice(error, arguments):
+            message += f". {advice}"
         message = " ".join(message.split()) + f"\nSee `{command} --help`."
         status = 2
     except click.Abort:

@@ -154,3 +154,32 @@ def test_every_name_with_a_letter_doubled_is_suggested_and_nonsense_is_not(run):
     for *group, name in filter(None, TREE):
         assert run(*group, name + name[-1]).refused(f"`rwdbridge {' '.join([*group, name])}`")
     assert "mean" not in run("qqq").err + run("flash", "--qqq").err
+
+
+@pytest.mark.parametrize(
+    ("typed", "advice"),
+    [
+        ("flash config.json", "Did you mean `--config config.json`?"),
+        ("flash Members.XLSX", "Did you mean `--allow Members.XLSX`?"),
+        ("send 1234", "Did you mean `--card 1234` or `--pin 1234`?"),
+        ("encode 2C07539AB4", "Did you mean `--tag 2C07539AB4`?"),
+        ("allow remove Bo COM3", "Did you mean `--port COM3`?"),
+        ("allow add 2C07539AB4 Zoë O'Neil", 'Did you mean `--name "Zoë O\'Neil"`?'),
+        ("allow add 2C07539AB4 --name Ada Quill", 'quotation marks: "Ada Quill".'),
+        ("allow remove Bo van Dijk", 'quotation marks: "Bo van Dijk".'),
+        ("log --csv log.csv", "end the line with `> log.csv`."),
+        ("allow show people.csv", "end the line with `> people.csv`."),
+        ("allow remove 2C07539AB4 0100120D80", "(0100120D80)\n"),
+        ("send --card 1 --pin 2 3", "(3)\n"),
+        ("send --card 83,39604", "the facility comes from the bridge's settings."),
+        ("encode --card 83,39604", "the facility comes from --facility."),
+    ],
+)
+def test_a_word_in_the_wrong_place_is_answered_with_where_it_goes(run, typed, advice):
+    result = run(*typed.split())
+    assert result.status == 2 and advice in result.err
+
+
+def test_the_simulator_takes_the_label_that_its_help_gives(run):
+    assert "83,39604" in run("sim", "--help").out
+    assert run("sim", "--tag", "83,39604", "--json").json["frames"] == [ALICE_FRAME]

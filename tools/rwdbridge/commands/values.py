@@ -20,6 +20,8 @@ def read_tag(text: str) -> printed.Reading:
 
 def tag_to_show(text: str) -> bytes:
     """Reads a tag for the simulator, where a label stands for an EM4100 whose first byte is 00."""
+    if "," in text and (pair := printed.as_pair(text.strip())):
+        return printed.from_pair(*pair).rjust(5, b"\0")
     taken = read_tag(text)
     return taken.tag if taken.is_whole else taken.tag.rjust(5, b"\0")
 
@@ -53,7 +55,12 @@ class _Number(click.ParamType):
         try:
             return int(value, 16 if value.strip().lower().startswith("0x") else 10)
         except ValueError:
-            self.fail("give a whole number, in decimal or with 0x", param, ctx)
+            hint = ""
+            if param.name == "card" and printed.PAIR.fullmatch(value):
+                has_option = any("--facility" in other.opts for other in ctx.command.params)
+                source = "--facility" if has_option else "the bridge's settings"
+                hint = f". Give the card alone, since the facility comes from {source}."
+            self.fail(f"give a whole number, in decimal or with 0x{hint}", param, ctx)
 
 
 class _Condition(click.ParamType):
