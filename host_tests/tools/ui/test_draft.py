@@ -9,7 +9,7 @@ from bridge.console import log
 from bridge.settings import pins
 from bridge.settings.schema import SETTINGS
 from rwdbridge import assignments
-from rwdbridge.diagnose import doctor
+from rwdbridge.diagnose import denials, doctor, osdp_security
 from rwdbridge.transport import discover
 from rwdbridge.ui import draft, form, labels, wording
 from support import ADATIS, ALICE
@@ -237,3 +237,18 @@ def test_saving_says_when_the_simulated_controller_cannot_follow(serve, form, is
     site = serve()
     message = site.post("save", form=form, stored=site.post("start")["stored"])["message"]
     assert message.startswith("Saved.") and ("other output" in message) == is_told
+
+
+@pytest.mark.parametrize(
+    ("cure", "shown"),
+    [
+        ("Run `rwdbridge config set polling_ms=50`.", "Set “Pause between reads” to 50 under"),
+        ("So run `rwdbridge config set input=id12`.", "set “Reader” to “ID-12LA, or one like it”"),
+        (osdp_security.COMMANDS.set_baud.format(baud=19200), "set “OSDP baud rate” to 19200"),
+        (osdp_security.COMMANDS.pair, "press “Open pairing”"),
+        (osdp_security.COMMANDS.give_key, "press “Load a key”"),
+        (denials.CURES["blank"], "enrol it under People"),
+    ],
+)
+def test_the_self_test_names_no_command_for_what_the_page_can_do(cure, shown):
+    assert shown in wording.cure(cure) and "rwdbridge" not in wording.cure(cure)

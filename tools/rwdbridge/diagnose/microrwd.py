@@ -124,7 +124,8 @@ def _of_memory(status: dict[str, Any]) -> list[Finding]:
     found = []
     if status.get("paused"):
         what = "Tags are being enrolled, so none is sent."
-        found.append(Finding("note", "paused", what, "That ends with `rwdbridge enrol`."))
+        cure = "Let `rwdbridge enrol` finish, or stop it. The door then works again by itself."
+        found.append(Finding("note", "paused", what, cure))
     types = TAG_TYPES.get(status.get("credential", "id"))
     if types and not set(types) & set(status["reads"] or ()):
         what = f"credential is {status['credential']}, but the module reads {_reads(status)}."

@@ -15,8 +15,8 @@ Status = Mapping[str, Any]
 POWER_UP = "power_up"
 _SIGNS = 3  # One or two bad frames may come from plugging the reader in.
 SERIAL_NOISE_CURE = (
-    "Check the shared ground, the reader's supply, and the divider on its TX, which must give the "
-    "board at least 2 V. The reader must send at 9600 baud."
+    "Check the shared ground, the reader's supply, and the two transistors between its TX and the "
+    "board. The reader must send at 9600 baud."
 )
 _NOISE_CURE = (
     "Join the reader's ground to the board's. Give the reader its full voltage, usually 12 V, and "

@@ -2,21 +2,10 @@
 
 from ..diagnose import osdp_bus
 from ..diagnose.finding import Finding
-from ..diagnose.osdp_security import Actions
 from ..operations import pairing
 from .connection import Connection
+from .wording import OSDP_ACTIONS
 from .work import Job, Json, Work
-
-_ACTIONS = Actions(
-    pair="press “Open pairing”",
-    unpair="press “Forget the key”",
-    forget_comset="press “Go back to the settings' address”",
-    give_key="press “Load a key”",
-    allow_insecure="switch off “Require Secure Channel” under Settings",
-    set_address="change “OSDP address” under Settings",
-    set_baud="change “OSDP baud rate” to {baud} under Settings",
-    listen="Press “Listen to the bus” to find out why.",
-)
 
 
 def of_status(status: Json | None) -> Json | None:
@@ -26,7 +15,7 @@ def of_status(status: Json | None) -> Json | None:
         return None
     return {key: facts[key] for key in ("state", "has_key", "pairing_s", "moved")} | {
         "summary": osdp_bus.in_words(facts),
-        "findings": _shown(osdp_bus.examine(facts, _ACTIONS)),
+        "findings": _shown(osdp_bus.examine(facts, OSDP_ACTIONS)),
         "unpair_warning": pairing.UNPAIR_WARNING,
     }
 
@@ -52,7 +41,7 @@ class OsdpCalls:
     def osdp_listen(self, body: Json) -> Json:
         def listen(job: Job) -> Json:
             with self._connection.changing() as client:
-                cause = osdp_bus.listen(client, _ACTIONS)
+                cause = osdp_bus.listen(client, OSDP_ACTIONS)
             return {"findings": _shown([cause] if cause else [])}
 
         return self._work.start("Listening to the bus", listen)

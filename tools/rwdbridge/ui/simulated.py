@@ -36,7 +36,8 @@ def limits(connection: Connection, new: Config) -> str:
         return ""
     return (
         " The simulated controller still expects the other output, so no card reaches it. To see"
-        " these settings at work, download them and run `rwdbridge sim --config config.json`."
+        " these settings at work, download them and start again with `rwdbridge ui --config "
+        "config.json`."
     )
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from ..config import PIN_IS_CARD, PIN_IS_UNUSED, PIN_UNUSED_CURE
 from ..diagnose.doctor import Finding
+from ..diagnose.osdp_security import COMMANDS, Actions
 from ..numbers import printed
 from ..numbers.printed import label_on as label_on
 from ..operations.events import Event, EventFormatter
@@ -79,18 +80,22 @@ CURES = {
 _LISTEN = "Press “Find the reader's format by listening” under Set up, and show a card."
 # These replace a finding's cure only if that names a command. Its other cures suit the page too.
 _IN_PLACE_OF_COMMANDS = {
-    "ghosts": "Move its coil away from metal, switching supplies and other readers. "
-    "If it repeats a held tag's ID, choose the RDM6300 as the “Reader” under Settings.",
-    "narrow_format": "If the controller takes the reader's format, choose that as the “Format” "
-    "under Settings.",
     "rejected_length": _LISTEN,
     "rejected_parity": _LISTEN,
     "listening": "That ends when the listening or the self-test does.",
     "slow_polling": "Set “Pause between reads” to 50 under Settings.",
-    "unconfirmed": "Hold a tag still for a second. If that fails, the reader sends each ID only "
-    "once, so choose the ID-12LA as the “Reader” under Settings.",
     "weak_format": "Compare one card's number with its label under Set up.",
 }
+OSDP_ACTIONS = Actions(
+    pair="press “Open pairing”",
+    unpair="press “Forget the key”",
+    forget_comset="press “Go back to the settings' address”",
+    give_key="press “Load a key”",
+    allow_insecure="switch off “Require Secure Channel” under Settings",
+    set_address="change “OSDP address” under Settings",
+    set_baud="change “OSDP baud rate” to {baud} under Settings",
+    listen="Press “Listen to the bus” to find out why.",
+)
 # For any other cure, such as the self-test's, these are the page's ways to do what a command does.
 _WAYS = {
     "run `rwdbridge doctor`": "look at the Overview",
@@ -99,8 +104,10 @@ _WAYS = {
     "with `rwdbridge listen`": "by listening, under Set up",
     "with `rwdbridge log --csv`": "by exporting it under Activity",
     "Run `rwdbridge listen`": "Start listening under Set up,",
-    "`rwdbridge config set polling_ms=50`": "set “Pause between reads” to 50 under Settings",
+    "Stop any `rwdbridge listen`. If none runs, ": "",
+    **dict(zip(COMMANDS, OSDP_ACTIONS, strict=True)),
 }
+_CONFIG_SET = re.compile(r"(?:([Rr])un )?`rwdbridge config set (\w+)=(\w+)`")
 # The page's own sentence, where the cause speaks of config.json or comes from the board.
 _SENTENCES = {
     "no_key": "Signed tags need the site key, and this bridge has none. Press “Site key” under "
@@ -167,8 +174,16 @@ def cure(text: str) -> str:
     """A cure that only the command can carry out is shown as it is, with a reminder."""
     for command, way in _WAYS.items():
         text = text.replace(command, way)
+    text = _CONFIG_SET.sub(_in_the_form, text)
     needs_port = _COMMAND in text
     return with_labels(text) + " Stop `rwdbridge ui` first, because it holds the port." * needs_port
+
+
+def _in_the_form(command: re.Match[str]) -> str:
+    initial, name, value = command.groups()
+    words = labels.CHOICES.get(name, {}).get(value)
+    verb, shown = "Set" if initial == "R" else "set", f"“{words}”" if words else value
+    return f"{verb} “{labels.SETTINGS[name].title}” to {shown} under Settings"
 
 
 def of_finding(finding: Finding) -> dict[str, str]:

@@ -6,7 +6,7 @@ import { chosenReader, draft, edit, isUnsaved } from "./draft.js";
 import { follow } from "./fields.js";
 import { reviewAndSave } from "./saving.js";
 
-const SERIAL = { lines: ["rx"], caution: "The board's pins stand only 3.3 V, so a reader that sends 5 V needs a divider." };
+const SERIAL = { lines: ["rx"], caution: "The board's pins stand only 3.3 V, so the reader's TX goes through two transistors." };
 const WIRES = {
   microrwd: { lines: ["tx", "rx", "cts"], caution: "The module's TX and CTS each need a divider, since the board's pins stand only 3.3 V." },
   rdm6300: SERIAL,
