@@ -227,7 +227,8 @@ def test_a_door_opens_on_its_overview_and_a_tag_is_added_from_its_row(serve, vis
     go(page, "Activity")
     field(page, "Search").fill("083,39604")
     expect(rows(page, "Activity")).to_have_text([re.compile("Alice Example.*Admitted.*Today")])
-    assert "Alice Example" in downloaded(page, "Export all")
+    exported = downloaded(page, "Export all")
+    assert exported.startswith("\ufeffdate,") and "Alice Example" in exported
     audit(page, "activity")
     go(page, "Settings")
     field(page, "Relay time (seconds)").fill("3")

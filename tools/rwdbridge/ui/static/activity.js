@@ -1,7 +1,7 @@
 // Activity: one list of what has happened at the door, from the bridge's log and its live events.
 
 import { call, live, on } from "./bridge.js";
-import { button, download, field, h, outcome, select } from "./dom.js";
+import { button, downloadCsv, field, h, outcome, select } from "./dom.js";
 import { showTagForm } from "./simulator.js";
 import { pagedTable, searchBox } from "./table.js";
 import { columns, dayOf, steady } from "./visits.js";
@@ -40,7 +40,7 @@ export function activityView() {
 
   async function exportAll() {
     const file = await call("activity_export");
-    const done = download(file.name, new Blob([file.text], { type: "text/csv" }));
+    const done = downloadCsv(file.name, file.text);
     if (file.missing) result.say(`${done} It lacks the older entries, so export again once they are read.`, "warning");
     else result.say(done);
   }

@@ -102,3 +102,6 @@ export function download(name, blob) {
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
   return `Downloaded ${name}.`;
 }
+
+// Without a byte order mark, Excel takes the file for another encoding, and garbles a name like Zoë.
+export const downloadCsv = (name, text) => download(name, new Blob(["\ufeff", text], { type: "text/csv" }));

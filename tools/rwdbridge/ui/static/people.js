@@ -1,7 +1,7 @@
 // The People view, which shows and edits the bridge's allow list.
 
 import { emit, live, needs, on, run } from "./bridge.js";
-import { button, count, download, field, fill, h, outcome } from "./dom.js";
+import { button, count, downloadCsv, field, fill, h, outcome } from "./dom.js";
 import { importer } from "./importing.js";
 import { add, addDialog, label, remove, renameDialog } from "./person.js";
 import { enrolButton } from "./signing.js";
@@ -72,7 +72,7 @@ export function peopleView() {
 
   async function exportList() {
     const { text } = await run("export");
-    return download("people.csv", new Blob([text], { type: "text/csv" }));
+    return downloadCsv("people.csv", text);
   }
 
   const importing = importer((sent) => {
