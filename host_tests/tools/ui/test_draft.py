@@ -10,7 +10,7 @@ from bridge.settings import pins
 from bridge.settings.schema import SETTINGS
 from rwdbridge import assignments
 from rwdbridge.diagnose import denials, doctor, osdp_security
-from rwdbridge.transport import discover
+from rwdbridge.transport import discover, room
 from rwdbridge.ui import draft, form, labels, wording
 from support import ADATIS, ALICE
 
@@ -252,3 +252,8 @@ def test_saving_says_when_the_simulated_controller_cannot_follow(serve, form, is
 )
 def test_the_self_test_names_no_command_for_what_the_page_can_do(cure, shown):
     assert shown in wording.cure(cure) and "rwdbridge" not in wording.cure(cure)
+
+
+def test_a_list_that_does_not_fit_is_told_with_the_only_way_to_change_it():
+    said = wording.plain(room.list_does_not_fit())
+    assert "nobody was added or removed" in said and "`rwdbridge flash --allow FILE`" in said

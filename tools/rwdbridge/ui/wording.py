@@ -44,6 +44,7 @@ _EVENTS = {
 CURES = {
     "allow_list": "Import the list again under People.",
     "bad_key": "Choose the key's own file, which has one line of 32 hex digits.",
+    "board_full": "Import a shorter list under People first, or delete other files from the board.",
     "busy_port": "Close that program, such as Thonny, Mu, a terminal or another rwdbridge command.",
     "damaged_settings": "Mend them under Settings, and save.",
     "empty_list": "Add someone under People.",
@@ -53,6 +54,7 @@ CURES = {
     "keypad": "Check SDA, SCL, their pull-ups, and “Keypad address” under Settings.",
     "list_changed": "Preview the file again.",
     "list_damaged": "Import the list again under People.",
+    "list_large": "Shorten it, or import it with “Leave the names out”.",
     "list_lost": "Import the list again under People.",
     "list_too_long": "Shorten the list.",
     "module": "Keep the tag still at the antenna, and try again.",
@@ -110,6 +112,10 @@ _WAYS = {
 _CONFIG_SET = re.compile(r"(?:([Rr])un )?`rwdbridge config set (\w+)=(\w+)`")
 # The page's own sentence, where the cause speaks of config.json or comes from the board.
 _SENTENCES = {
+    # The page's own flashing takes no list, so only the command can change this one.
+    "list_no_room": "The board has no room for the new list beside the old, so nobody was added or "
+    "removed. Export the list under People, and change that file. Then stop `rwdbridge ui`, and "
+    "run `rwdbridge flash --allow FILE`, which needs room for only one list.",
     "no_key": "Signed tags need the site key, and this bridge has none. Press “Site key” under "
     "Settings to make or load one.",
     "offline": "No controller is on line. “OSDP controller” under Set up says why.",
