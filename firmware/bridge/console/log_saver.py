@@ -73,9 +73,10 @@ class Saver:
     def on_new_list(self) -> None:
         self._named_from = self._log.count
 
-    def make_room(self) -> bool:
+    def make_room(self, size: int) -> bool:
+        """Delete the saved log, but only if that frees this many bytes."""
         try:
-            return self._files.delete_archive()
+            return self._files.archive_bytes() >= size and self._files.delete_archive()
         except OSError:
             return False
 

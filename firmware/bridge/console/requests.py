@@ -247,8 +247,8 @@ class Requests:
             self._transfer = transfer.Transfer(self._port.root, self._log_makes_room)
         return self._transfer
 
-    def _log_makes_room(self) -> bool:
-        return self._log.saver is not None and self._log.saver.make_room()
+    def _log_makes_room(self, size: int) -> bool:
+        return self._log.saver is not None and self._log.saver.make_room(size)
 
     def _status(self, handlers: "Handlers | None") -> "dict[str, Any]":
         console = self._console

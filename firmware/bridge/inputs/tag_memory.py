@@ -145,23 +145,26 @@ class TagMemoryInput(MicroRwdInput):
     def _count(self, reading: "Reading") -> None:
         """As with IDs, a reading that is a few bits off is noise, and cancels one good round."""
         known = self._reading
+        if reading == known:
+            self._rounds += 1
+            return
         if known and known[0] and reading[0] and is_near(known[0], reading[0]):
             self._confirmer.noise.notice()
             if self._rounds > 1:
                 self._rounds -= 1
                 return
-        self._rounds = self._rounds + 1 if reading == known else 1
+        self._rounds = 1
         self._reading, self._has_number = reading, not self._credential_for(reading).detail
 
     def _has_enough_rounds(self) -> bool:
         if not self._reading:
             return False
+        if self._has_number and self._cmac:
+            return True  # A flipped bit or another tag's page would have failed the signature.
         needed = self._confirmer.reads_needed()
         if not self._has_number:
             needed = max(needed, _LEAST_DENIAL_ROUNDS)
             needed += _EXTRA_ROUNDS_IF_UNREAD if self._reading[1] else 0
-        elif self._cmac:
-            return True  # A flipped bit or another tag's page would have failed the signature.
         needed += _EXTRA_ROUNDS_IF_CROWDED if self._is_crowded else 0
         needed += _EXTRA_ROUNDS_IF_SLOW if self.reader.link.cycle_ms > _SLOW_CYCLE_MS else 0
         return self._rounds >= needed

@@ -30,6 +30,7 @@ HEAD, ENTRY = ">4sBHIII", ">I12sB"
 HEAD_BYTES, ENTRY_BYTES, CRC_BYTES = 19, 17, 4
 FULL_TAIL_BYTES = 440  # With fewer bytes of entries than this, the chunk is under 512 bytes.
 _FULL_FILE_BYTES = const(32_000)  # One more chunk still fits in eight blocks.
+_BLOCK_BYTES = const(4096)
 _MOST_READ_BYTES = const(1024)  # A damaged length must not exhaust the heap.
 
 # The simulator needs os.replace on Windows, where os.rename refuses to overwrite a file.
@@ -85,6 +86,11 @@ class LogFiles:
         self.leftover = b""
         self._move_damage(TAIL, NEWER)
         self._remove(TAIL)
+
+    def archive_bytes(self) -> int:
+        """The room that the two large files take, in whole blocks."""
+        sizes = self._check(OLDER)[0], self._newer_bytes
+        return sum(size + -size % _BLOCK_BYTES for size in sizes)
 
     def delete_archive(self) -> bool:
         """Free the log's blocks for something that matters more. Returns False if it had none."""

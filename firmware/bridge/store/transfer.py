@@ -1,6 +1,7 @@
 """Reading and writing the user's files over the console. A key can be written but never read."""
 
 import errno
+import os
 from binascii import a2b_base64, b2a_base64
 
 from .. import CONFIG_FILE, KEY_FILES, LIST_FILE, const
@@ -16,13 +17,15 @@ if TYPE_CHECKING:
 
 CHUNK = 300  # This many bytes, in base64, still fit a console line.
 _LARGEST_FILE = const(1 << 24)
+_SIZE = const(6)  # This is the place of a file's size in the result of os.stat.
 _EROFS = const(30)  # The boards' errno modules lack this.
 
 
 class Transfer:
-    """`make_room` is called when a list does not fit, and returns True if it has freed any."""
+    """`make_room` is called when a list does not fit. It is given the bytes that are lacking, and
+    returns True if it has freed that many."""
 
-    def __init__(self, root: str, make_room: "Callable[[], bool]" = lambda: False) -> None:
+    def __init__(self, root: str, make_room: "Callable[[int], bool]" = lambda size: False) -> None:
         self._root = root
         self._make_room = make_room
         self._staged: dict[str, Staged] = {}
@@ -92,12 +95,20 @@ class Transfer:
             self._staged[name] = staged.Staged(self._root, name)
         return self._staged[name]
 
+    def _bytes_lacking(self) -> int:
+        """A changed list is taken to be about as long as the present one."""
+        written = self._staged[LIST_FILE].size if LIST_FILE in self._staged else 0
+        try:
+            return int(os.stat(self._root + LIST_FILE)[_SIZE]) - written
+        except OSError:
+            return 0
+
     def _refusal(self, name: str, error: OSError) -> ValueError:
         if error.errno == _EROFS:
             return ValueError("the board's files are read-only; use its drive")
         if error.errno != ENOSPC:
             return ValueError(f"{name}: {error}")
-        if name == LIST_FILE and self._make_room():
+        if name == LIST_FILE and self._make_room(self._bytes_lacking()):
             return ValueError("the board was full, so it has deleted its saved log; try again")
         return ValueError("the board is full")
 

@@ -344,6 +344,20 @@ def test_the_log_gives_up_its_room_to_a_list(door, monkeypatch):
     assert editing.remove(client_of(door), ALICE.uid).listed == 0
 
 
+def test_the_log_is_kept_if_its_room_would_not_be_enough(door, monkeypatch):
+    def never_room(path, mode):
+        raise OSError(errno.ENOSPC, "")
+
+    long_list = listfile.pack([ALICE.uid, *(number.to_bytes(5) for number in range(1, 1000))])
+    door.present(ALICE)
+    (door.engine.root / "allow.bin").write_bytes(long_list)
+    cut(door)
+    monkeypatch.setattr(staged, "open", never_room, raising=False)
+    with pytest.raises(UserError, match="no room"):
+        editing.remove(client_of(door), ALICE.uid)
+    assert logged(door) == [ADA]
+
+
 def test_a_halted_bridge_still_gives_its_log(door):
     door.present(ALICE)
     (door.engine.root / "allow.bin").write_bytes(b"damaged")
