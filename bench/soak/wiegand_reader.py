@@ -61,7 +61,8 @@ def _other_length(bits: str, random: Random) -> str:
 
 
 def _glitch(rig: Rig, bits: str, random: Random) -> None:
-    """A spike of 2 to 10 us comes between two pulses."""
+    """A spike of 2 to 10 us comes between two pulses. One that touches a pulse on its own line
+    only widens it. The card may then be sent with its true number, which counts as `intact`."""
     rig.wiegand.send(bits)
     _add_pulse(rig, random, random.uniform(2, 10))
 
@@ -158,6 +159,9 @@ def cards(case: str, presentations: int, seed: int) -> dict[str, int]:
         rig.settle()
         expected = _frame(target, good)
         totals.update(rounds.count_frames(rig, expected), lost=int(expected not in rig.frames))
+        if fault is _glitch:
+            intact = int(_frame(target, spoilt) in rig.frames)
+            totals.update(intact=intact, wrong=-intact)
     return dict(totals)
 
 
