@@ -123,7 +123,9 @@ def test_a_tag_that_is_pulled_away_sends_nothing_and_can_be_enrolled_again(run, 
     shown = enrolled(UID, 83, 70_000)  # Card 70,001 has the same first page.
     rig = bridge(format="h10304")
     hold_up(rig, lambda: shown if len(rig.module.processor.tag_writes) < writes else None)
-    assert run(*ENROL, 70_001, "--yes").refused("--card 70001")
+    result = run(*ENROL, 70_001, "--yes")
+    assert result.refused("--card 70001") and "nothing was written" not in result.err
+    assert writes == 1 or "half written" in result.err
     assert show_again(rig, shown) == [] and not Path("enrolled.csv").exists()
     assert "not finished" in run("doctor").out
     hold_up(rig, lambda: shown)

@@ -64,8 +64,13 @@ class TagWriter(Session):
         """
         first, *others = pages
         self.write_page(first, signed.UNFINISHED)
-        for page in (*others, first):
-            self.write_page(page, pages[page])
+        try:
+            for page in (*others, first):
+                self.write_page(page, pages[page])
+        except ModuleError as error:
+            # The session speaks of one page, but the tag has lost its old number by now.
+            cause = str(error).removeprefix("nothing was written: ")
+            raise type(error)(f"the tag may be half written, and be refused: {cause}") from None
 
     def is_there(self) -> bool:
         try:
