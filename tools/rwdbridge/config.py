@@ -1,6 +1,7 @@
 """Settings on the laptop. The check is the board's own."""
 
 import json
+import re
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -8,12 +9,15 @@ from typing import Any, NamedTuple
 from bridge import SITE_KEY_FILE, settings
 from bridge.settings import pins
 from bridge.settings.schema import SETTINGS
+from bridge.settings.text import refusal
 
 from .errors import Note, UserError
+from .numbers import frames
 from .numbers.overlap import pin_can_be_card
 from .paths import BOARDS
 
 DEFAULTS = {name: default for name, _, _, default, _ in SETTINGS}
+BACKUP_MARK = "rwdbridge_backup"  # Every backup has this key.
 PIN_IS_CARD = "A typed PIN can give the same frame as a card, so a card's number works as a PIN."
 PIN_CURE = "Give PINs a pin_facility that no card has, or a pin_format of another length."
 PIN_IS_UNUSED = "A PIN never works the relay. A listed tag opens the door without one."
@@ -60,11 +64,15 @@ def differences(old: dict[str, Any], new: dict[str, Any]) -> list[Difference]:
 
 _SHORTEST_RELAY_MS = 100
 _PULLED_DOWN_IF_ACTIVE_HIGH = ("led_in", "beep_in", "hold_in", "override")
+# The trade names a format by its length, as in 26, W26, 26-bit or Wiegand 26.
+_LENGTH = re.compile(r"(?:w|wg|wiegand)?[ _-]?([0-9]{1,3})(?:[ _-]?bits?)?", re.IGNORECASE)
 
 
 def _near(cause: BaseException | None) -> str:
     if not isinstance(cause, json.JSONDecodeError):
         return ""
+    if cause.doc.lstrip().startswith("'"):  # The echo of Windows' cmd.exe writes them to the file.
+        return "\nRemove the apostrophes from the start and the end of the file."
     near = " ".join(cause.doc[max(cause.pos - 20, 0) : cause.pos + 10].split())
     return f'\nNear `{near}`: JSON has straight "quotes", and no comment, last comma or leading 0.'
 
@@ -73,12 +81,23 @@ def _stored(given: dict[str, Any]) -> bytes:
     return (json.dumps(given, indent=2) + "\n").encode()
 
 
+def _require_format_names(given: dict[str, Any]) -> None:
+    """The board's check would suggest the format with the nearest spelling, of any length."""
+    for name in ("format", "input_format", "pin_format"):
+        if length := _LENGTH.fullmatch(str(given.get(name)).strip()):
+            found = [layout.name for layout in frames.layouts() if layout.bits == int(length[1])]
+            cure = f"of that length there are {', '.join(found)}"
+            cure = cure if found else "none has that length, so write a template"
+            raise refusal("unknown", name, f'unknown {name} "{length[0]}"; {cure}')
+
+
 class Config:
     """`given` is what the file says, and `values` every setting. Raises ValueError."""
 
     def __init__(self, given: dict[str, Any] | None = None) -> None:
         self.given = settings.parse(_stored(given or {}))
         self.data = _stored(self.given)  # Hex becomes decimal, which every release reads.
+        _require_format_names(self.given)
         self.values = settings.check(self.given, str(BOARDS))
         self.encoder = settings.encoder(self.values)
 
@@ -87,6 +106,11 @@ class Config:
         try:
             return cls(settings.parse(data))
         except ValueError as error:
+            if f'"{BACKUP_MARK}"'.encode() in data:
+                raise UserError(
+                    f"{source} is a backup of a whole door, not a file of settings.",
+                    hint="Give it to `rwdbridge restore`.",
+                ) from None
             cause = f"{source}: {error}{_near(error.__context__)}"
             code, field = getattr(error, "code", ""), getattr(error, "field", "")
             raise UserError(cause, code=code, field=field) from None
@@ -161,5 +185,6 @@ class Config:
                 "relay_ms needs an allow list",
                 code="relay_needs_list",
                 field="relay_ms",
-                hint="add one, as with --allow, or set it to 0",
+                hint="Start one with `rwdbridge allow add TAG`, or give --allow FILE if this "
+                "command takes it. For no relay, set it to 0.",
             )

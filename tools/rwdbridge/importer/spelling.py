@@ -82,7 +82,8 @@ def read(cell: str, numbers: str | None) -> bytes:
         return code
     if numbers is None and (cell.isdigit() or PAIR.fullmatch(cell)):
         # Real IDs in hex are often all digits, but a guess would admit strangers without a word.
-        raise _which_kind(cell, "could be hex or decimal")
+        doubt = "could be hex or decimal" if cell.isdigit() else "looks like a facility and card"
+        raise _which_kind(cell, doubt)
     if numbers in (None, "hex") or cell.lower().startswith("0x"):
         return _from_hex(cell)
     if pair := as_pair(cell):

@@ -29,7 +29,7 @@ from bridge.store.allow_records import MAX_NUMBER
 from bridge.store.removals import MAX_REMOVED
 
 from .. import door_name, keys
-from ..config import Config
+from ..config import BACKUP_MARK, Config
 from ..errors import UserError
 from ..numbers import tags
 from ..people import listfile, members
@@ -37,8 +37,7 @@ from ..people.members import Member, People
 
 VERSION = 1
 MAX_BYTES = 32_000_000  # The longest list still fits after an editor has made it indented UTF-16.
-_MARK = "rwdbridge_backup"
-_MEMBERS = {_MARK, "made", "firmware", "keys", "settings", "removed", "list"}
+_MEMBERS = {BACKUP_MARK, "made", "firmware", "keys", "settings", "removed", "list"}
 
 
 @dataclass(frozen=True)
@@ -82,7 +81,7 @@ class Backup:
     def data(self) -> bytes:
         """The file. Each tag has a line of its own, so that two backups can be compared."""
         content = {
-            _MARK: VERSION,
+            BACKUP_MARK: VERSION,
             "made": self.made.isoformat(),
             "firmware": self.firmware,
             "keys": self.keys,
@@ -105,15 +104,19 @@ def parse(data: bytes, source: str) -> Backup:
     if len(data) > MAX_BYTES:
         cause = f"{source} is larger than {MAX_BYTES // 1_000_000} MB, which no backup is"
         raise UserError(cause, code="backup_too_large")
-    if _MARK.encode() not in data.replace(b"\0", b""):  # UTF-16 has a zero beside each letter.
+    if BACKUP_MARK.encode() not in data.replace(
+        b"\0", b""
+    ):  # UTF-16 has a zero beside each letter.
         hint = "`rwdbridge backup FILE` makes one."
         raise UserError(f"{source} is not a backup of a door.", code="not_a_backup", hint=hint)
     try:
         content = text.loads(data.decode(json.detect_encoding(data)))
-        if not isinstance(content, dict) or type(content.get(_MARK)) is not int:
+        if not isinstance(content, dict) or type(content.get(BACKUP_MARK)) is not int:
             raise ValueError("it does not give its version")
-        if content[_MARK] > VERSION:
-            raise _newer(source, f"it has version {content[_MARK]}, and this one reads {VERSION}")
+        if content[BACKUP_MARK] > VERSION:
+            raise _newer(
+                source, f"it has version {content[BACKUP_MARK]}, and this one reads {VERSION}"
+            )
         if content.pop("sha256", None) != _digest(content):
             raise ValueError("its checksum is wrong")
         return _read(content, source)
@@ -144,7 +147,7 @@ def _written(value: object) -> str:
 
 def _read(content: dict[str, Any], source: str) -> Backup:
     """A right digest does not prove that rwdbridge wrote the file, so every value is checked."""
-    _require(content.keys() == _MEMBERS and content[_MARK] == VERSION, "set of members")
+    _require(content.keys() == _MEMBERS and content[BACKUP_MARK] == VERSION, "set of members")
     kinds = {"made": str, "firmware": str, "keys": dict, "settings": dict, "removed": list}
     for name, kind in kinds.items():
         _require(isinstance(content[name], kind), name)

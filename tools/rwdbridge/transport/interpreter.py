@@ -29,8 +29,8 @@ def await_prompt(port: str, stream: Any, was_silent: bool = False) -> None:
                 f"{port} is the host simulator, which has no MicroPython to take the firmware or "
                 "to remove a list.",
                 code="host_simulator",
-                hint="Use --settings-only with --config or --allow, or start "
-                "`rwdbridge sim --serve --engine micropython`.",
+                hint="It takes only new settings, lists and keys, with --settings-only. For the "
+                "rest, start `rwdbridge sim --serve --engine micropython`.",
             )
         if waited > (_SIMULATOR_S if b'"simulator"' in heard else limit_s):
             raise UserError(

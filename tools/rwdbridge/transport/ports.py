@@ -2,6 +2,7 @@
 
 import errno
 import os
+import re
 import sys
 from contextlib import suppress
 
@@ -77,10 +78,17 @@ def _explain(port: str, error: Exception) -> UserError:
             f"Run `sudo usermod -aG {group} $USER`, and then log out and in again.",
             code="port_denied",
         )
-    return AbsentError(
-        f"cannot open {port}: {cause}",
-        code="no_port",
-        hint="--port takes a device that nothing else has open, or socket://127.0.0.1:PORT.",
+    return AbsentError(f"cannot open {port}: {cause}", code="no_port", hint=_cure_for(port))
+
+
+def _cure_for(port: str) -> str:
+    if port.startswith("socket://"):
+        return "Use the address that `rwdbridge sim --serve` prints, which changes at each start."
+    if re.fullmatch(r"[\w.-]+:[0-9]+", port):
+        return f"Write it as socket://{port}."
+    return (
+        "Plug the board in, and leave --port out to have it found. A port's name is like "
+        "/dev/ttyACM0 on Linux, /dev/cu.usbmodem101 on macOS and COM3 on Windows."
     )
 
 
