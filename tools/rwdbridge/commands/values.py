@@ -38,12 +38,9 @@ def checked(read: Callable[[str], Any], option: str, text: str) -> Any:
 class _TagId(click.ParamType):
     name = "hex"
 
-    def __init__(self, read: Callable[[str], bytes] = lambda text: read_tag(text).tag) -> None:
-        self._read = read
-
     def convert(self, value: Any, param: Any, ctx: Any) -> bytes:
         try:
-            return self._read(value)
+            return read_tag(value).tag
         except ValueError as error:
             self.fail(str(error), param, ctx)
 
@@ -73,5 +70,5 @@ class _Condition(click.ParamType):
         return column.strip(), wanted
 
 
-TAG, TAG_TO_SHOW, NUMBER = _TagId(), _TagId(tag_to_show), _Number()
+TAG, NUMBER = _TagId(), _Number()
 CONDITION = _Condition()
