@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 _CLIENT = "rwdbridge.client"  # The latest connection is kept, so that a question can name its door.
 FILE = groups.FILE
-TAG, NUMBER = values.TAG, values.NUMBER
+TAG, TAG_TO_SHOW, NUMBER = values.TAG, values.TAG_TO_SHOW, values.NUMBER
 read_tag, tag_to_show, checked = values.read_tag, values.tag_to_show, values.checked
 
 as_json, config, port, yes = groups.as_json, groups.config, groups.port, groups.yes

@@ -38,9 +38,12 @@ def checked(read: Callable[[str], Any], option: str, text: str) -> Any:
 class _TagId(click.ParamType):
     name = "hex"
 
+    def __init__(self, read: Callable[[str], bytes] = lambda text: read_tag(text).tag) -> None:
+        self._read = read
+
     def convert(self, value: Any, param: Any, ctx: Any) -> bytes:
         try:
-            return read_tag(value).tag
+            return self._read(value)
         except ValueError as error:
             self.fail(str(error), param, ctx)
 
@@ -70,5 +73,5 @@ class _Condition(click.ParamType):
         return column.strip(), wanted
 
 
-TAG, NUMBER = _TagId(), _Number()
+TAG, TAG_TO_SHOW, NUMBER = _TagId(), _TagId(tag_to_show), _Number()
 CONDITION = _Condition()
