@@ -9,6 +9,8 @@ STUBS := .venv/stubs
 OSDP_PYTHON := .venv/osdp-python/installed
 # The Pico 2's emulator runs on Node. Without npm it is left out, and its test skips.
 PICO2_EMULATOR := $(if $(shell command -v npm),.venv/node/node_modules/rp2350js)
+# micromamba installs MicroPython for the laptop. Without it, the tests look on the PATH, or skip.
+MICROPYTHON := $(if $(shell command -v micromamba),$(BIN)/micropython)
 
 .PHONY: demo install test test-quick test-chip test-matrix check lint bench soak schematic
 
@@ -17,7 +19,7 @@ demo: install
 
 install: .venv/has-command
 
-test: .venv/has-test $(OSDP_PYTHON)
+test: .venv/has-test $(OSDP_PYTHON) $(MICROPYTHON)
 	$(PYTEST) -m "(everyday or not chip) and not matrix"
 
 test-chip: .venv/has-test $(OSDP_PYTHON) $(PICO2_EMULATOR)
@@ -28,10 +30,10 @@ test-matrix: .venv/has-test $(OSDP_PYTHON) $(PICO2_EMULATOR)
 	$(PYTEST) -m chip --durations 5
 
 # What CI runs. `test` and `test-chip` share one run here, so that no set-up boots twice.
-check: lint $(OSDP_PYTHON) $(PICO2_EMULATOR)
+check: lint $(OSDP_PYTHON) $(MICROPYTHON) $(PICO2_EMULATOR)
 	$(PYTEST) -m "not matrix" --durations 5
 
-test-quick: .venv/has-test $(OSDP_PYTHON)
+test-quick: .venv/has-test $(OSDP_PYTHON) $(MICROPYTHON)
 	$(PYTEST) -m "not chip and not slow"
 
 lint: .venv/has-dev $(STUBS)
@@ -61,6 +63,10 @@ $(OSDP_PYTHON): | $(BIN)/python
 	$(PYTHON) -m venv $(@D)
 	$(@D)/bin/python -m pip install --quiet --disable-pip-version-check osdp==1.6
 	@touch $@
+
+$(BIN)/micropython: | $(BIN)/python
+	micromamba create --quiet --yes --prefix ./.venv/micropython --channel conda-forge micropython=1.28
+	ln -s ../micropython/bin/micropython $@
 
 .venv/node/node_modules/rp2350js: | $(BIN)/python
 	npm install --silent --prefix .venv/node rp2350js@2.0.1
