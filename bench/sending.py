@@ -6,9 +6,10 @@ from random import Random
 from measures import Figure
 
 from bridge import LIST_FILE
+from bridge.store import REMOVED_FILE
 from rwdbridge.importer import allowlist
 from rwdbridge.operations.editing import add, remove
-from rwdbridge.people import listfile
+from rwdbridge.people import listfile, removed
 from rwdbridge.people.members import Member
 from rwdbridge.sim.engines.chip import ChipEngine
 from rwdbridge.sim.models.tags import Tag
@@ -18,6 +19,13 @@ from rwdbridge.transport.client import Client
 from rwdbridge.transport.targets import ConsoleFiles
 
 _LISTED = 50_000
+# Each has the counts of tags listed, named and removed before, and the seconds a change may take.
+_EDITS = (
+    (300, 300, 0, 2),
+    (300, 300, removed.MAX_REMOVED, 2),
+    (_LISTED, 0, 0, 15),
+    (_LISTED, 5000, 0, 15),
+)
 _PAUSE_US = 3_000_000  # The next visitor comes this long after the last.
 _LOOK_US = 5000
 _PATIENCE_S = 600  # One reply may take this much of the laptop's own time.
@@ -77,15 +85,18 @@ def editing(runtime: str) -> Iterator[Figure]:
     """As `allow add` and `allow remove` do it, with as many names as fit."""
     if runtime != "micropython":
         return
-    for listed, named, limit_s in ((300, 300, 2), (_LISTED, 0, 15), (_LISTED, 5000, 15)):
+    for listed, named, gone, limit_s in _EDITS:
         random = Random(1)
         ids = [random.randbytes(5) for _ in range(listed)]
         people = {
             uid: Member(f"Member of the club {at}" * (at < named)) for at, uid in enumerate(ids)
         }
-        rig = Rig(runtime, allow=listfile.pack(people)).boot(20_000).warm_up()
+        record = removed.pack(random.randbytes(5) for _ in range(gone)) if gone else None
+        rig = Rig(runtime, allow=listfile.pack(people), changed={REMOVED_FILE: record})
+        rig.boot(20_000).warm_up()
         client = Client("the simulator", _PATIENCE_S, Stream(rig, paced=False))
-        name, visitors = f"{listed:,} tags, {named:,} names", _Visitors(rig, ids[1:])
+        name = f"{listed:,} tags, {named:,} names, {gone:,} removed"
+        visitors = _Visitors(rig, ids[1:])
         visitors.pause_us = 1_000_000
 
         started, person = rig.now_ms, people[ids[0]].name
