@@ -53,6 +53,9 @@ class Rp2350Engine(Engine):
     def power_cycle(self):
         raise NotImplementedError("rp2350js does not reset its peripherals")
 
+    def read_file(self, name):
+        raise NotImplementedError("the flash is in Node's process")
+
     def close(self):
         self._node.communicate()
 

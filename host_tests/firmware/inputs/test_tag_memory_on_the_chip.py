@@ -32,7 +32,7 @@ FRAME = wrap(f"{0xE7539AB4:032b}")
 def door(engine, credential):
     config = Config(SETTINGS | {"credential": credential})
     with Rig(engine, config, Processor("qt", "hitag2"), keys=SITE_FILES) as rig:
-        rig.boot()
+        rig.boot().warm_up()
         yield rig
         assert not rig.events("fault") and not rig.module.outside_window
 
