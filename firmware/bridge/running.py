@@ -32,7 +32,14 @@ if TYPE_CHECKING:
     from .store.allow import AllowList
 
 # CircuitPython compiles these first, while its heap still has room for the work.
-_MICRORWD_MODULES = ("microrwd.commands", "microrwd.reader", "bridge.inputs.microrwd")
+_MICRORWD_MODULES = (
+    "microrwd.ack",
+    "microrwd.mode",
+    "microrwd.request",
+    "microrwd.reader",
+    "bridge.inputs.confirm",
+    "bridge.inputs.microrwd",
+)
 
 
 class Running:
@@ -143,8 +150,10 @@ class Running:
             self._entry.on_restart()
 
     def _is_quiet(self) -> bool:
-        """True if no tag, key, frame or reply would have to wait while the loop is stopped."""
+        """True if no tag, key, frame or reply would have to wait while the loop is stopped, and
+        the three beeps of a refusal would not run into one."""
         is_busy = self.input.is_confirming or self._is_answering or self.is_mid_entry()
+        is_busy = is_busy or self._io.is_refusing()
         return self.input.is_waiting and not is_busy and self._output.is_drained()
 
     def _make_input(

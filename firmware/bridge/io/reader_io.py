@@ -83,6 +83,9 @@ class ReaderIo:
         self._green_ms, self._flicker_ms = 0, 10 * _FLICKER_MS - 1
         self._timing = True
 
+    def is_refusing(self) -> bool:
+        return self._refusal_ms + self._flicker_ms > 0
+
     def show(self, line: object) -> None:
         """Work one output for a moment. Red is lit at rest, so it blinks."""
         if line == "red":
