@@ -89,9 +89,9 @@ class Handlers:
     def listen(self, request: "dict[str, Any]") -> "dict[str, Any]":
         if not self._listener:
             # Compiling a file takes room in proportion to its size, so the largest come first.
-            preload(self._port, "bridge.diagnostics.listener", "wiegand.framer")
+            preload(self._port, "bridge.diagnostics.listener", "wiegand.framer", "wiegand.capture")
             if self._port.runtime == "circuitpython":
-                preload(self._port, "wiegand.receiver_circuitpython")
+                preload(self._port, "wiegand.receiver", "wiegand.receiver_circuitpython")
             self._port.sweep()
             from .diagnostics import listener
 

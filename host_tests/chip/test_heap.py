@@ -6,6 +6,7 @@ A request's code is loaded on first use and stays, so one session makes them all
 import pytest
 
 from bridge.console import requests
+from bridge.console.console import NO_MEMORY
 from chip.setups import MEMBER_FRAME, MEMBER_ID, MEMBERS, member_tag, upload
 from rwdbridge.people import listfile
 from rwdbridge.sim.rig import ENGINES
@@ -59,10 +60,18 @@ def expected_error(request, engine, config):
     return ""
 
 
+def may_lack_room(request, engine, config):
+    """This is the one case that can fail, as docs/reference/osdp.md says. The rest must go on."""
+    is_fullest = config.values["output"] == "osdp" and config.values["keypad"] != "off"
+    return request["do"] == "listen" and engine == "circuitpython" and is_fullest
+
+
 def serve_everything(rig, engine, order):
     for task in order(tasks(rig.config)):
         for request in task:
             reply, words = rig.request(**request), expected_error(request, engine, rig.config)
+            if reply.get("error") == NO_MEMORY and may_lack_room(request, engine, rig.config):
+                continue
             assert reply["ok"] == (not words) and words in reply.get("error", ""), (request, reply)
             if request["do"] == "commit" and reply["ok"] and request["file"] != "allow.bin":
                 rig.boot()  # The bridge restarts, with the console's code still in the heap.

@@ -26,6 +26,19 @@ def test_a_reply_that_does_not_fit_is_refused_and_the_door_carries_on(monkeypatc
         assert rig.request("status")["counters"]["fault"] == 0
 
 
+def test_idle_code_is_unloaded_to_make_room_for_a_reply(monkeypatch):
+    unloaded = []
+
+    def dumps(fields):
+        return json.dumps(fields) if unloaded else no_memory()
+
+    with bridge() as rig:
+        monkeypatch.setattr(console, "json", SimpleNamespace(dumps=dumps))
+        monkeypatch.setattr(rig.engine.port, "free_heap", lambda: 12_000)
+        monkeypatch.setattr(running.Handlers, "unload_idle_code", lambda _: unloaded.append(True))
+        assert rig.request("status")["counters"]["dropped"] == 0
+
+
 def test_settings_that_do_not_fit_halt_the_bridge_with_the_reason(monkeypatch):
     monkeypatch.setattr(running, "Handlers", no_memory)
     with Rig("host").boot() as rig:

@@ -26,6 +26,7 @@ class Console:
         self.faults: dict[str, str] = {}  # The keys are bridge, module and keypad.
         self.detail = ""  # This explains the fault of the bridge itself.
         self.busy = False  # Bytes have just moved, or a line has just been queued.
+        self.needs_room = False  # The next line did not fit in the heap, and gets one more try.
         # While the self-test listens to D0 and D1, each `frame` event's time and bits go here too.
         self.frames: list[tuple[int, str | None]] | None = None
         self._queue: list[dict[str, Any]] = []
@@ -102,10 +103,15 @@ class Console:
                 self._out, self._written = b"", 0
         elif self._queue:
             fields = self._queue.pop(0)
-            self.busy = True
+            is_last_try = self.needs_room
+            self.busy, self.needs_room = True, False
             try:
                 self._out = json.dumps(fields).encode() + b"\r\n"
             except MemoryError:  # A long line needs room in one piece. The door must carry on.
+                if not is_last_try:
+                    self._queue.insert(0, fields)
+                    self.needs_room = True
+                    return
                 self.counters["dropped"] += 1
                 if "id" in fields and fields.get("error") != NO_MEMORY:
                     self._queue.insert(0, {"id": fields["id"], "ok": False, "error": NO_MEMORY})

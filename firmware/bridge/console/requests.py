@@ -105,6 +105,8 @@ class Requests:
         if handlers:
             handlers.step()
         console.flush()
+        if console.needs_room and not (self.job or self._committed):
+            self._make_room_for_code(handlers)
         if console.busy:
             return
         if self._committed:
