@@ -127,7 +127,7 @@ def test_a_converter_with_a_list_has_the_heap_to_listen(engine, output):
         assert len(rig.events("start")) == 1 and not rig.events("fault")
 
 
-@only("host", "micropython", matrix("circuitpython"))
+@only("host", matrix("micropython"), matrix("circuitpython"))
 def test_a_converter_reaches_libosdp_under_secure_channel(engine):
     with osdp_rig(engine, input="wiegand", osdp_baud=38400) as rig:
         rig.osdp.stop()

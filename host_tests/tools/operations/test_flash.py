@@ -185,8 +185,8 @@ USERS_FILES = (
 MARKER = {"allow.required": b""}
 
 
-@only("micropython")
-@pytest.mark.parametrize("release", [pytest.param("0.1.0", marks=pytest.mark.matrix), "0.2.0"])
+@only(matrix("micropython"))
+@pytest.mark.parametrize("release", ["0.1.0", "0.2.0"])
 def test_a_running_release_is_upgraded_and_keeps_its_files(
     run, tmp_path, monkeypatch, release, engine
 ):
