@@ -38,9 +38,10 @@ def _setup(item):
 
 
 def _order(item):
-    """Tests that boot for themselves go before the shared set-ups, as they include the longest."""
+    """Tests that boot for themselves go before the shared set-ups, as they include the longest.
+    Any other group, such as the browser's, goes before the single tests that fill the gaps."""
     if not _runtime(item):
-        return len(_RUNTIMES), 0
+        return len(_RUNTIMES), int(not item.get_closest_marker("xdist_group"))
     return _RUNTIMES.index(_runtime(item)), [None, *_SETUPS].index(_setup(item))
 
 
