@@ -115,6 +115,7 @@ def test_tags_are_read_within_a_second_while_50000_are_sent(crowd, engine):
     start = len(data) - 2100
     old = allowlist.pack(crowd | {ALICE.uid})
     with Rig(engine, allow=old, changed={"allow.bin.new": data[:start]}).boot() as rig:
+        rig.warm_up()
         frames, shown = rig.controller.frames, []
 
         def visit():  # Each tag is replaced by the next as soon as its frame starts.
