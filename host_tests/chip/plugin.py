@@ -38,10 +38,9 @@ def _setup(item):
 
 
 def _order(item):
-    """Tests that boot for themselves go before the shared set-ups, as they include the longest.
-    Any other group, such as the browser's, goes before the single tests that fill the gaps."""
+    """Tests that boot for themselves go before the shared set-ups, as they include the longest."""
     if not _runtime(item):
-        return len(_RUNTIMES), int(not item.get_closest_marker("xdist_group"))
+        return len(_RUNTIMES), 0
     return _RUNTIMES.index(_runtime(item)), [None, *_SETUPS].index(_setup(item))
 
 
